@@ -1,0 +1,51 @@
+"""Trophica's science. The names listed here are the public API; all other modules may change.
+
+>>> import sim
+>>> model = sim.read_model("example:niche")
+>>> run = sim.simulate(model, until=200, actions=[sim.Remove("s34", at=20)])
+>>> list(run.extinctions.species)
+['s34', 's47']
+"""
+
+from sim.engines.actions import Mortality, Reintroduce, Remove, Scale, SetParameter, Support, Suppress
+from sim.errors import InputError
+from sim.files.rates import write_rates
+from sim.files.source import read_model, read_web
+from sim.models.base import Model
+from sim.models.given import lotka_volterra
+from sim.models.mass_balance import mass_balance
+from sim.models.random_rates import random_rates
+from sim.studies.describe import describe
+from sim.studies.generate import generate, settle
+from sim.studies.results import Results
+from sim.studies.run import simulate
+from sim.version import __version__
+from sim.web.foodweb import Web
+from sim.web.generators import cascade_web, niche_web
+
+__all__ = [
+    "InputError",
+    "Model",
+    "Mortality",
+    "Reintroduce",
+    "Remove",
+    "Results",
+    "Scale",
+    "SetParameter",
+    "Support",
+    "Suppress",
+    "Web",
+    "__version__",
+    "cascade_web",
+    "describe",
+    "generate",
+    "lotka_volterra",
+    "mass_balance",
+    "niche_web",
+    "random_rates",
+    "read_model",
+    "read_web",
+    "settle",
+    "simulate",
+    "write_rates",
+]

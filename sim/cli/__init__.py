@@ -1,0 +1,40 @@
+"""The command line."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+import click
+
+from sim.cli.commands import trophica
+from sim.errors import InputError
+
+COMMANDS = tuple(trophica.commands)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        trophica.main(list(arguments), prog_name="trophica", standalone_mode=False)
+        sys.stdout.flush()
+    except InputError as error:
+        return refuse(str(error))
+    except click.ClickException as error:
+        return refuse(error.format_message())
+    except MemoryError:
+        return refuse("There is not enough memory for this; record less often, or run fewer replicates.")
+    except click.Abort:
+        click.echo("Stopped.", err=True)
+        return 130
+    except BrokenPipeError:  # as under `| head`; without this, Python complains again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return 0
+
+
+def refuse(message: str) -> int:
+    click.echo(" ".join(message.split()), err=True)
+    return 2

@@ -1,0 +1,124 @@
+"""Flags, made from the same specs as the window's forms."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from sim.engines.actions import SPECIES_ACTIONS, Action, Reintroduce, SetParameter, SpeciesAction
+from sim.errors import InputError, unknown
+from sim.files.direction import ORIENTATION
+from sim.models.catalogue import MODEL
+from sim.settings import Spec, specs
+
+Decorator = Callable[[Any], Any]
+
+
+def option(name: str, spec: Spec, default: Any = None) -> Decorator:
+    flag = "--" + name.replace("_", "-")
+    if spec.kind is bool:
+        return click.option(flag, is_flag=True, help=spec.help)
+    metavar = "|".join(spec.choices) or {int: "N", float: "X", tuple: "LOW-HIGH"}[spec.kind]
+    shown = f"{default:g}" if isinstance(default, float) else default
+    return click.option(
+        flag,
+        metavar=metavar,
+        help=spec.help + ("" if default is None else f"  [default: {shown}]"),
+        callback=lambda _context, _option, text: default if text is None else spec.check(text),
+    )
+
+
+def together(decorators: Iterable[Decorator]) -> Decorator:
+    listed = list(decorators)
+
+    def decorate(command: Any) -> Any:
+        for decorator in reversed(listed):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def settings_options(settings: type, skip: tuple[str, ...] = ()) -> Decorator:
+    return together(
+        option(name, spec, getattr(settings, name)) for name, spec in specs(settings).items() if name not in skip
+    )
+
+
+source_options = together(
+    [
+        click.argument("source"),
+        option("orientation", ORIENTATION),
+        option("model", MODEL),
+        click.option(
+            "--set",
+            "assignments",
+            metavar="NAME=VALUE[@T]",
+            multiple=True,
+            help="Set a parameter: e, m, kappa, r, SPECIES.growth, SPECIES.self_regulation or SPECIES.density. "
+            "In a run, @T sets it at that time. Repeatable.",
+        ),
+    ]
+)
+
+
+def output_options(*tables: str) -> Decorator:
+    choice = Spec("Table", "The table to print.", kind=str, choices=dict.fromkeys([*tables, "settings"], ""))
+    out_help = "Also save every table and the settings, to a .xlsx file or a folder; or the printed one to a .csv."
+    return together([option("table", choice, tables[0]), click.option("--out", metavar="PATH", help=out_help)])
+
+
+def _form(kind: type[SpeciesAction]) -> str:
+    amount = kind.amount_spec()
+    value = "" if amount is None else f"={amount[0].upper()}"
+    return f"NAME{f'[{value}]' if kind is Reintroduce else value}@T"
+
+
+action_options = together(
+    click.option(f"--{kind.kind}", metavar=_form(kind), multiple=True, help=f"{kind.help} Repeatable.")
+    for kind in SPECIES_ACTIONS
+)
+
+
+def parse_action(kind: type[SpeciesAction], text: str, species: tuple[str, ...]) -> Action:
+    """NAME[=AMOUNT][@T]. Names may hold = and @ themselves, so it is read from the right. T defaults to 0."""
+    described = kind.amount_spec()
+    needs_amount = described is not None and not described[1].optional
+    head, at, time = text.rpartition("@")
+    names_first = text in species or (described and text.rpartition("=")[0] in species)
+    if not at or names_first:
+        head, time = text, "0"
+    name, equals, amount = head.rpartition("=")
+    if described is None or (not needs_amount and (head in species or not equals)):
+        return kind(head.strip(), at=time)  # type: ignore[arg-type]
+    if not equals:
+        raise InputError(f'--{kind.kind} takes {_form(kind)}, not "{text}".')
+    return kind(name.strip(), amount, at=time)  # type: ignore[arg-type, call-arg]
+
+
+def parse_assignments(texts: Iterable[str]) -> tuple[dict[str, Any], list[Action]]:
+    """The parameters set from the start, and the actions that set one later."""
+    values: dict[str, Any] = {}
+    actions: list[Action] = []
+    for text in texts:
+        name, equals, rest = text.rpartition("=")
+        if not equals:
+            raise InputError(f'--set takes NAME=VALUE, as in e=0.3, not "{text}".')
+        value, at, time = rest.partition("@")
+        if at:
+            actions.append(SetParameter(name.strip(), value, at=time))  # type: ignore[arg-type]
+        else:
+            values[name.strip()] = value
+    return values, actions
+
+
+def by_symbol(settings: type, texts: Iterable[str]) -> dict[str, Any]:
+    """The fields of a settings class that `--set` names by their symbols."""
+    fields = {spec.symbol: name for name, spec in specs(settings).items() if spec.symbol}
+    chosen = {}
+    for text in texts:
+        symbol, _, value = text.partition("=")
+        if symbol not in fields:
+            raise unknown("parameter", symbol, fields)
+        chosen[fields[symbol]] = value
+    return chosen

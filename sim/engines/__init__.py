@@ -1,0 +1,1 @@
+"""Engines, actions, and a run that can pause, branch and go on."""

@@ -1,0 +1,121 @@
+"""What every engine does, and the settings that choose one."""
+
+import copy
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+
+from sim.arrays import Floats
+from sim.models.base import Model, Pressures
+from sim.seeds import SEED, seed_or_fresh
+from sim.settings import Settings, Spec, setting
+
+UNBOUNDED = 1e15  # a density past this grows without bound
+
+_ENGINE = Spec(
+    "Engine",
+    "ode follows smooth densities, the same every time. exact follows every birth and death, "
+    "so small populations can die out by chance.",
+    kind=str,
+    choices={"ode": "Densities (ode)", "exact": "Individuals (exact)"},
+)
+_THRESHOLD = Spec(
+    "Threshold",
+    "A species is extinct once its density falls to this. The default is 0.001.",
+    unit="per area",
+    low=0,
+    high=1e14,
+    optional=True,
+    only_if=("engine", ("ode",)),
+)
+_AREA = Spec(
+    "Area",
+    "Counts are density × area, so a smaller area has fewer individuals and more noise. "
+    "The default is 1000, unless an example has its own.",
+    unit="area units",
+    low=0,
+    above=True,
+    optional=True,
+    only_if=("engine", ("exact",)),
+)
+_EXTINCT_AT = Spec(
+    "Extinct at",
+    "A species is extinct once it falls to this many individuals.",
+    kind=int,
+    unit="individuals",
+    low=0,
+    high=10**9,
+    only_if=("engine", ("exact",)),
+)
+
+
+@dataclass(frozen=True)
+class EngineSettings(Settings):
+    engine: str = setting(_ENGINE, "ode")
+    threshold: float | None = setting(_THRESHOLD, None)
+    area: float | None = setting(_AREA, None)
+    extinct_at: int = setting(_EXTINCT_AT, 1)
+    seed: int | None = setting(SEED, None)
+
+    def resolved(self, model: Model) -> Self:
+        """With the model's defaults and a fresh seed in place of whatever was left open."""
+        return replace(
+            self,
+            threshold=model.threshold if self.threshold is None else self.threshold,
+            area=model.area if self.area is None else self.area,
+            seed=seed_or_fresh(self.seed),
+        )
+
+
+class Engine(ABC):
+    """Moves abundances on in time, between actions.
+
+    The path after a `restart` must not depend on how it is then cut into calls of `advance`, nor on
+    which times are sampled. So an engine never shortens a step to land on a time: it looks inside the step.
+    """
+
+    stochastic: ClassVar[bool] = False
+    counts: ClassVar[bool] = False  # abundances are whole individuals, not densities
+
+    area = 1.0  # abundance = density × area
+    floor: float  # extinct at or below this abundance
+    most: float  # the largest abundance that a run may start or restart from
+    absence: str  # why a species at or below the floor is absent, and what to do about it
+
+    time: float
+    abundance: Floats  # replaced, never written to, so callers may keep it
+    stopped: str | None = None  # why the run cannot go on
+
+    @abstractmethod
+    def __init__(self, settings: EngineSettings, replicate: int) -> None:
+        """The settings are resolved ones."""
+
+    def from_density(self, density: Floats) -> Floats:
+        # The nudge keeps 100 × 0.29 from becoming 28.
+        return np.floor(density * self.area + 1e-9) if self.counts else np.array(density)
+
+    @abstractmethod
+    def restart(self, time: float, abundance: Floats, model: Model, pressures: Pressures) -> None:
+        """Go on from this state, in which each species is at 0 or above the floor."""
+
+    @abstractmethod
+    def advance(self, until: float, times: Floats, out: Floats) -> None:
+        """Move towards `until`, stopping early at an extinction or after some 10 ms of work.
+
+        For each of the ascending `times` that the engine passes (time ≤ t < new time), it fills in that
+        row of `out`, which starts as zeros.
+        """
+
+    def copy(self) -> Self:
+        """An engine that will follow the same path on its own."""
+        twin = copy.copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                setattr(twin, name, value.copy())
+        return twin
+
+
+def runaway(species: str, time: float, limit: str) -> str:
+    return f"{species} grows without bound: it passed {limit} at t = {time:.6g}, so the run stopped there."

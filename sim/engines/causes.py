@@ -1,0 +1,58 @@
+"""Why a species was lost, in a few words."""
+
+import numpy as np
+
+from sim.engines.simulation import Loss, Record
+
+
+def after(loss: Loss, run: Record) -> str:
+    """What came before the loss: the latest action or, without one, the first loss."""
+    if loss.cause != "secondary":
+        return ""
+    if loss.action:
+        return f"{loss.action} at t = {loss.action.at:.6g}"
+    first = run.losses[0]
+    return f"losing {run.initial.species[first.species]} at t = {first.time:.6g}"
+
+
+def reason(loss: Loss, run: Record) -> str:
+    """The term of the species' growth rate that had worsened most, between the start and the loss."""
+    if loss.cause == "removed":
+        return str(loss.action)
+    i, (abundance, model, pressures) = loss.species, loss.state
+    names, prey, predators = model.species, model.web.eats[:, i], model.web.eats[i]
+    own, effects = model.own_rate(pressures)[i], model.effects_on(i, abundance / run.area)
+    if own < 0 and prey.any() and not abundance[prey].any():
+        return "no prey left"
+    if run.engine.stochastic and own - pressures.mortality[i] + effects.sum() > 0:
+        return "chance: it could have recovered"
+
+    own_before, before = run.initial.own_rate()[i], run.initial.effects_on(i, run.initial.start)
+    # A species that could not grow even at the start is judged by the terms themselves, not their change.
+    viable = own_before + before.sum() > 0
+    change = effects - before if viable else effects
+    others = ~prey & ~predators
+
+    def worst(among: np.ndarray) -> str:
+        return names[np.where(among, change, np.inf).argmin()]
+
+    terms = {
+        "added mortality": -pressures.mortality[i],
+        f"eaten, mainly by {worst(predators & ~prey)}": change[predators & ~prey].sum(),
+        f"a non-trophic effect, mainly of {worst(others)}": change[others].sum(),
+    }
+    if viable:
+        terms[f"too little food, mainly {worst(prey)}"] = change[prey].sum()
+        terms["its own growth rate was lowered"] = own - own_before
+    else:
+        terms["too little food" if prey.any() else "no food and no growth of its own"] = own
+    text = min(terms, key=lambda text: terms[text])
+    return text if terms[text] < 0 else "too rare to stay above the threshold"
+
+
+def statuses(run: Record) -> list[str]:
+    """Each species as alive, absent (from the start), removed or extinct."""
+    found = ["absent" if absent else "alive" for absent in run.absent]
+    for loss in run.losses:
+        found[loss.species] = "removed" if loss.cause == "removed" else "extinct"
+    return ["alive" if abundance > 0 else text for abundance, text in zip(run.state.abundance, found, strict=True)]

@@ -1,0 +1,61 @@
+"""The `exact` engine: every birth and death, one individual at a time."""
+
+import numpy as np
+
+from sim.arrays import Floats
+from sim.engines import draws, exact_kernel
+from sim.engines.base import Engine, EngineSettings, runaway
+from sim.models.base import Events, Model, Pressures
+from sim.seeds import Purpose, stream
+
+_CANDIDATES_A_CALL = 2_000_000
+
+
+class Exact(Engine):
+    stochastic = True
+    counts = True
+    most = 1e9
+
+    def __init__(self, settings: EngineSettings, replicate: int) -> None:
+        assert settings.area is not None and settings.seed is not None
+        self.area, self.floor = settings.area, settings.extinct_at
+        self.absence = f"too few at an area of {self.area:g}; raise the area"
+        self._seed, self._replicate = settings.seed, replicate
+        self._clock = np.zeros(3)
+
+    @property
+    def events(self) -> int:
+        """Births and deaths so far, up to the start of the current epoch."""
+        return int(self._clock[exact_kernel.EVENTS])
+
+    def restart(self, time: float, abundance: Floats, model: Model, pressures: Pressures) -> None:
+        self.time, self.abundance = time, abundance
+        self._species = model.species
+        self._counts = np.append(abundance, 1).astype(np.int64)
+        self._clock[[exact_kernel.START, exact_kernel.WIDTH]] = time, 1.0
+        # A stream for each moment: actions at one time give the same run, applied together or one by one.
+        moment = int(np.float64(time).view(np.uint64))
+        self._state = draws.new_state(stream(self._seed, Purpose.RUN, self._replicate, moment))
+        # Counting to a density of 1e15 would take years. The product of two counts must fit in 63 bits.
+        self._ceiling = int(np.clip(10 * abundance.max(), 1e8, 3e9))
+        target, partner, rate, change = model.events(pressures)
+        alone = partner < 0
+        partner, rate = np.where(alone, len(abundance), partner), np.where(alone, rate, rate / self.area)
+        self._keep_possible(Events(target, partner, rate, change))
+
+    def _keep_possible(self, events: Events) -> None:
+        possible = (self._counts[events.target] > 0) & (self._counts[events.partner] > 0)
+        self._events = Events(*(column[possible] for column in events))
+
+    def advance(self, until: float, times: Floats, out: Floats) -> None:
+        now = np.zeros(len(self._species))
+        state = int(self.floor), self._ceiling, self._clock, self._counts, self._state
+        self.time, leaver = exact_kernel.advance(
+            *self._events, *state, until, times, out, now, _CANDIDATES_A_CALL
+        )
+        if now.max() > self._ceiling:
+            self.stopped = runaway(self._species[now.argmax()], self.time, f"{self._ceiling:,} individuals")
+        elif leaver >= 0:
+            now[leaver] = self._counts[leaver] = 0
+            self._keep_possible(self._events)
+        self.abundance = now

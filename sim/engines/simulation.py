@@ -1,0 +1,163 @@
+"""One run that can pause, take actions, branch and go on."""
+
+import copy
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from sim.arrays import Flags, Floats
+from sim.engines.actions import Action, State
+from sim.engines.base import Engine, EngineSettings
+from sim.errors import InputError, listing
+from sim.models.base import Model, Pressures
+
+NO_TIMES: Floats = np.empty(0)
+
+
+def engine_class(name: str) -> type[Engine]:
+    # Imported on demand, because an engine's kernels load Numba.
+    if name == "exact":
+        from sim.engines.exact import Exact
+
+        return Exact
+    from sim.engines.ode import Ode
+
+    return Ode
+
+
+class Loss(NamedTuple):
+    """An extinction, with what is needed to explain it later."""
+
+    species: int
+    time: float
+    cause: str  # removed, primary or secondary
+    action: Action | None  # the latest before it, or the one that removed it
+    state: State  # just after it
+
+
+class Record(NamedTuple):
+    """A run up to some time. It never changes, so another thread can read it while the run goes on."""
+
+    initial: Model
+    engine: type[Engine]
+    area: float  # abundance = density × area
+    absent: Flags
+    time: float
+    state: State
+    actions: tuple[Action, ...]
+    losses: tuple[Loss, ...]
+    stopped: str | None
+    warnings: tuple[str, ...]
+
+
+class Simulation:
+    """Model + settings + replicate + actions fix the whole run, however it is paused or sampled."""
+
+    def __init__(
+        self, model: Model, settings: EngineSettings, actions: Iterable[Action] = (), replicate: int = 0
+    ) -> None:
+        self.settings = settings.resolved(model)
+        self.engine = engine = engine_class(settings.engine)(self.settings, replicate)
+        self.initial, self.model, self._pressures = model, model, Pressures.none(len(model.web))
+        abundance = engine.from_density(model.start)
+        if abundance.max() > engine.most:
+            raise InputError(
+                f"{model.species[abundance.argmax()]} would start with {abundance.max():.3g} individuals, "
+                f"and at most {engine.most:g} can be followed one by one; lower the area or use ode."
+            )
+        self.absent = abundance <= engine.floor
+        abundance[self.absent] = 0.0
+        engine.restart(0.0, abundance, model, self._pressures)
+        self.actions: tuple[Action, ...] = ()  # those applied so far
+        self.losses: tuple[Loss, ...] = ()
+        self._last_action: Action | None = None
+        self._pending = tuple(sorted(actions, key=lambda action: action.at))
+        self._apply_due()
+
+    @property
+    def time(self) -> float:
+        return self.engine.time
+
+    @property
+    def abundance(self) -> Floats:
+        return self.engine.abundance
+
+    @property
+    def stopped(self) -> str | None:
+        """Why the run cannot go on, if it cannot."""
+        return self.engine.stopped
+
+    @property
+    def state(self) -> State:
+        return State(self.abundance, self.model, self._pressures)
+
+    def record(self) -> Record:
+        about = self.initial, type(self.engine), self.engine.area, self.absent
+        return Record(*about, self.time, self.state, self.actions, self.losses, self.stopped, self._warnings())
+
+    def _warnings(self) -> tuple[str, ...]:
+        web, zero = self.initial.web, self.initial.start == 0
+        found = [*self.initial.warnings, *self.model.warnings]
+        if zero.any():
+            found.append(f"Absent from the start, at a density of 0: {listing(web.names(zero))}.")
+        if (rare := self.absent & ~zero).any():
+            found.append(f"Absent from the start: {listing(web.names(rare))} ({self.engine.absence}).")
+        return tuple(dict.fromkeys(found))
+
+    def copy(self) -> Self:
+        """A branch: it has the same past and, until either is acted on, the same future."""
+        twin = copy.copy(self)
+        twin.engine = self.engine.copy()
+        return twin
+
+    def act(self, actions: Iterable[Action]) -> None:
+        """Apply the actions now, whatever their own times. If one is refused, none is applied."""
+        if self.stopped:
+            raise InputError("The run has stopped, so there is nothing to act on; undo or reset it.")
+        before = state = self.state
+        applied, losses, last = [], [], self._last_action
+        for action in (replace(action, at=self.time) for action in actions):
+            after = action.apply(state, self.engine)
+            gone = np.flatnonzero((state.abundance > 0) & (after.abundance == 0))
+            losses += [Loss(int(i), self.time, "removed", action, after) for i in gone]
+            applied.append(action)
+            last = last if after is state else action
+            state = after
+        if state is not before:
+            self.engine.restart(self.time, *state)
+            self.model, self._pressures = state.model, state.pressures
+        self.actions, self.losses, self._last_action = (*self.actions, *applied), (*self.losses, *losses), last
+
+    def advance(self, until: float, times: Floats = NO_TIMES) -> Floats:
+        """Do a short spell of work towards `until`; call it again while `time < until` and not `stopped`.
+
+        `times` ascend from the present. Returns a row of abundances for each that is now in the past.
+        """
+        before, start = self.abundance, self.time
+        if self.stopped or until <= start:
+            return np.empty((0, len(before)))
+        goal = min(until, self._pending[0].at) if self._pending else until
+        if len(times) > 1024:
+            goal = min(goal, times[1024])
+        times = times[: np.searchsorted(times, goal)]
+        out = np.zeros((len(times), len(before)))
+        self.engine.advance(float(goal), times, out)
+        if len(times) and times[0] == start:
+            out[0] = before  # to the last digit, which a trip through logarithms would not keep
+        for i in np.flatnonzero((before > 0) & (self.abundance == 0)):
+            cause = "secondary" if self.losses or self._last_action else "primary"
+            self.losses += (Loss(int(i), self.time, cause, self._last_action, self.state),)
+        self._apply_due()
+        return out[: np.searchsorted(times, self.time)]
+
+    def run_to(self, until: float) -> None:
+        while self.time < until and not self.stopped:
+            self.advance(until)
+
+    def _apply_due(self) -> None:
+        if self._pending and self._pending[0].at <= self.time and not self.stopped:
+            due = [action for action in self._pending if action.at <= self.time]
+            self._pending = self._pending[len(due) :]
+            self.act(due)

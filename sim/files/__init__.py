@@ -1,0 +1,1 @@
+"""Reading webs and models, and writing tables."""

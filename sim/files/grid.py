@@ -1,0 +1,164 @@
+"""A sheet of text cells, and the numbers in it as people write them."""
+
+import csv
+import io
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from sim.errors import InputError
+from sim.web.foodweb import MOST_SPECIES
+
+_MOST_COLUMNS = MOST_SPECIES + 100
+_MOST_CELLS = _MOST_COLUMNS**2
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark} ']\d{{3}})+([^\d{mark}]\d+)?") for mark in ",."}
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or one and a bit
+_DECIMAL = re.compile(r"[+-]?[\d., ']*([.,])\d+([eE][+-]?\d+)? ?%?")
+_TOTAL = re.compile(r"\(?(1 ?- ?)?(grand |column |row )?(sum|total)s?\)?:?", re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    number: int  # as a spreadsheet shows it
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
+
+@dataclass
+class Grid:
+    rows: list[Row]  # without the empty ones, each cell stripped
+    delimiter: str = ""
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        """The mark that the file's unambiguous numbers use."""
+        cells = {cell for row in self.rows for cell in row.cells}
+        found = (_DECIMAL.fullmatch(cell) for cell in cells if not _EITHER.fullmatch(cell))
+        marks = Counter(match[1] for match in found if match and match[0].count(match[1]) == 1)
+        return marks.most_common(1)[0][0] if marks else None
+
+    def number(self, cell: str) -> float | None:
+        """The finite number in a cell, or None if it holds none or could be read in two ways."""
+        text = cell.replace("−", "-").replace("\xa0", " ").replace("\u202f", " ").replace("’", "'")
+        scale = 0.01 if text.endswith("%") else 1.0
+        text = text.removesuffix("%").strip()
+        if _EITHER.fullmatch(text):
+            mark = self._decimal_mark or ("," if self.delimiter == ";" and "," in text else ".")
+            if mark not in text and not self._decimal_mark:
+                return None
+            text = text.replace(",", ".") if mark in text else re.sub("[.,]", "", text)
+        elif not _PLAIN.fullmatch(text):
+            for mark, grouped in _GROUPED.items():
+                if grouped.fullmatch(text) and not re.fullmatch(rf"[^{mark}]* [^{mark}]*\{mark}\d+", text):
+                    text = re.sub(f"[{mark} ']", "", text)
+                    break
+            text = text.replace(",", ".")
+        if not _PLAIN.fullmatch(text) or not math.isfinite(value := float(text)):
+            return None
+        return value * scale
+
+    def numbers(self, rows: list[Row], columns: list[int], names: list[str], advice: str) -> list[list[float]]:
+        """The block's values, with 0 for an empty cell. `names` are the rows', for the message."""
+        known = {"": 0.0}
+        block = []
+        for row, name in zip(rows, names, strict=True):
+            padded = row.cells + [""] * (max(columns, default=0) + 1 - len(row.cells))
+            cells = [padded[column] for column in columns]
+            for cell in sorted(set(cells) - known.keys(), key=cells.index if len(cells) < 200 else None):
+                if (value := self.number(cell)) is None:
+                    raise not_a_number(row, columns[cells.index(cell)], name, advice)
+                known[cell] = value
+            block.append([known[cell] for cell in cells])
+        return block
+
+    def from_header(self) -> list[Row]:
+        """The rows from the table's header on, without any title above it."""
+        widest = max(row.filled for row in self.rows[:200])
+        for at, row in enumerate(self.rows):
+            is_title = row.filled == 1 and row.cells[0] != "" and widest > 1
+            if 2 * row.filled >= widest - (row.cells[0] == "") * 2 and not is_title and row.cells[0][:2] != "# ":
+                return self.rows[at:]
+        return self.rows
+
+
+def place(row: Row, column: int, name: str = "") -> str:
+    return f"Row {row.number}{f' ({short(name)})' if name else ''}, column {column + 1}"
+
+
+def short(text: str) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
+def not_a_number(row: Row, column: int, name: str, advice: str) -> InputError:
+    cell = row.cell(column)
+    if _EITHER.fullmatch(cell):
+        return InputError(
+            f'{place(row, column, name)}: "{cell}" could be a decimal or thousands; '
+            "write it with a decimal point, or with no separator."
+        )
+    return InputError(f'{place(row, column, name)}: "{short(cell)}" is not a number; {advice}.')
+
+
+def is_total(label: str) -> bool:
+    """Whether a row or column with this label is a spreadsheet's sum, not a species."""
+    return _TOTAL.fullmatch(label) is not None
+
+
+def parse_delimited(text: str) -> Grid:
+    """Split text on commas, semicolons, tabs or spaces, whichever it uses."""
+    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+    delimiter = declared[1] if declared else _delimiter(text)
+    rows, cells = [], 0
+    reader = _reader(text, delimiter)
+    try:
+        for number, raw in enumerate(reader, start=1):
+            row = Row(number, [cell.strip() for cell in raw])
+            while len(row.cells) > _MOST_COLUMNS and not row.cells[-1]:
+                row.cells.pop()
+            if row.filled and not (declared and number == 1):
+                cells += len(row.cells)
+                check_size(len(row.cells), cells)
+                rows.append(row)
+    except csv.Error:
+        raise InputError(f"Line {reader.line_num} has a quotation mark that is never closed.") from None
+    if not rows:
+        raise InputError("The file is empty.")
+    return Grid(rows, delimiter)
+
+
+def check_size(columns: int, cells: int) -> None:
+    if columns > _MOST_COLUMNS or cells > _MOST_CELLS:
+        raise InputError(f"The table is larger than the limit of {MOST_SPECIES:,} species allows.")
+
+
+def _reader(text: str, delimiter: str):  # type: ignore[no-untyped-def]  # csv does not name its reader's type
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+
+
+def _delimiter(text: str) -> str:
+    """The separator that splits most lines evenly. Commas lose a tie, as they may be decimal marks."""
+    sample = text if len(text) < 400_000 else text[: text.rfind("\n", 0, 400_000)]
+
+    def evenness(delimiter: str) -> float:
+        try:
+            rows = [row for row, _ in zip(_reader(sample, delimiter), range(100), strict=False) if any(row)]
+        except csv.Error:
+            return 0.0
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        # Rows may be ragged, so being split at all counts for more than an equal width.
+        return (2 * widths.total() + max(widths.values(), default=0)) / max(len(rows), 1)
+
+    scores = {delimiter: evenness(delimiter) for delimiter in "\t;,|"}
+    best = max(scores, key=lambda delimiter: scores[delimiter])
+    return best if scores[best] >= 1 or evenness(" ") < 2.5 else " "

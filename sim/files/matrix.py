@@ -1,0 +1,162 @@
+"""Predation and diet matrices: named or not, square or not."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.arrays import Floats
+from sim.errors import InputError
+from sim.files import direction
+from sim.files.grid import Grid, Row, is_total, place, short
+from sim.files.names import alike, match_key, number_repeats, repeats_warning
+from sim.files.text import clean_name
+from sim.web.foodweb import MOST_SPECIES, Web
+
+
+class _Layout(NamedTuple):
+    corner: str
+    rows: list[Row]
+    row_names: list[str]
+    columns: list[int]
+    column_names: list[str]
+
+
+def read_matrix(grid: Grid, name: str, orientation: str | None, warnings: list[str]) -> Web:
+    layout = _layout(grid, warnings)
+    values = np.array(
+        grid.numbers(layout.rows, layout.columns, layout.row_names, "leave the cell empty for no link")
+    )
+    if (values < 0).any():
+        r, c = np.argwhere(values < 0)[0]
+        raise InputError(
+            f"{place(layout.rows[r], layout.columns[c], layout.row_names[r])}: "
+            f"the weight of a link cannot be negative ({values[r, c]:g})."
+        )
+    if values.max() > 1e100:
+        raise InputError("The weight of a link is larger than 1e100.")
+    warnings += repeats_warning(layout.row_names, layout.column_names)
+    row_names = number_repeats(layout.row_names)
+    column_names = _as_in_rows(number_repeats(layout.column_names), row_names, warnings)
+
+    species, links = _square(row_names, column_names, values)
+    chosen = direction.choose(species, links, orientation, direction.stated(layout.corner))
+    if not chosen.prey_first:
+        species, links = _square(column_names, row_names, values.T)
+    said, doubts = direction.explain(chosen, "Rows are")
+    return Web(species, links, name=name, origin=f"Predation matrix. {said}", warnings=warnings + doubts)
+
+
+def _layout(grid: Grid, warnings: list[str]) -> _Layout:
+    rows = grid.from_header()
+    width = max(len(row.cells) for row in rows)
+    used = [column for column in range(width) if any(row.cell(column) for row in rows)]
+    if len(used) < 2 or len(rows) < 2:
+        raise InputError("This is not a food web: a matrix needs a row of predators and a column of prey.")
+    header, body = rows[0], rows[1:]
+
+    def numeric(cells: list[str]) -> bool:
+        return all(grid.number(cell) is not None for cell in cells if cell)
+
+    if header.cell(used[0]) and numeric(header.cells):
+        if len(rows) != len(used):
+            raise InputError(
+                f"A matrix with no names must be square, but this has {len(rows)} rows and {len(used)} columns."
+            )
+        names = [str(i + 1) for i in range(len(rows))]
+        _check_widths(rows, names, used)
+        return _Layout("", rows, names, used, names)
+    if grid.delimiter and all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in body):
+        header = Row(header.number, ["", *header.cells])  # R's write.table leaves out the corner cell
+
+    first = [row.cell(used[0]) for row in body]
+    if len(body) == len(used) == header.filled and numeric(first) and len(set(first)) < len(first):
+        names = [clean_name(header.cell(column)) for column in used]  # the header alone names the species
+        return _Layout("", body, names, used, names)
+
+    # A second label column, of codes or of names, holds text where a data column holds numbers.
+    second = [row.cell(used[1]) for row in body if not is_total(row.cell(used[0]))]
+    has_two = len(used) > 2 and len(second) > 2 and all(cell and grid.number(cell) is None for cell in second)
+    has_two = has_two and 2 * len(set(second)) > len(second)
+    labels, columns = used[: 1 + has_two], used[1 + has_two :]
+    for column in columns:
+        if not header.cell(column):
+            row = next(row for row in body if row.cell(column))
+            raise InputError(f"{place(row, column)} holds a value, but the header has no name for that column.")
+    columns = [column for column in columns if not is_total(header.cell(column))]
+    heads = [clean_name(header.cell(column)) for column in columns]
+    body = _species_rows(grid, body, labels, columns, heads, warnings)
+    if not body or not columns:
+        raise InputError("This is not a food web: the table has names but no links.")
+
+    listed = [[clean_name(row.cell(column)) for row in body] for column in labels]
+    names = max(listed, key=lambda names: sum(letter.isalpha() for name in names for letter in name))
+    if "" in names:
+        raise InputError(f"Row {body[names.index('')].number} has values but no species name.")
+    if has_two:
+        codes = max(listed, key=lambda codes: len(set(codes) & set(heads)))
+        name_of = dict(zip(codes, names, strict=True))
+        heads = [name_of.get(head, head) for head in heads]
+    _check_widths(body, names, columns)
+    return _Layout(header.cell(labels[0]), body, names, columns, heads)
+
+
+def _species_rows(
+    grid: Grid, body: list[Row], labels: list[int], columns: list[int], heads: list[str], warnings: list[str]
+) -> list[Row]:
+    """Without sums, an unused Import row, and notes under the table."""
+    keys = {match_key(head) for head in heads}
+
+    def is_bookkeeping(row: Row) -> bool:
+        label = row.cell(labels[0]) or row.cell(labels[-1])
+        if label.casefold() == "import" and "import" not in keys:
+            return not any(grid.number(row.cell(column) or "0") != 0 for column in columns)
+        return is_total(label) or is_total(row.cell(labels[-1]))
+
+    def is_note(row: Row) -> bool:
+        label = row.cell(labels[0])
+        return row.filled == 1 and bool(label) and match_key(clean_name(label)) not in keys
+
+    rows = [row for row in body if not is_bookkeeping(row)]
+    while rows and is_note(rows[-1]):
+        note = rows.pop()
+        warnings.append(f'Row {note.number} ("{short(note.cell(labels[0]))}") has no values and was left out.')
+    return rows
+
+
+def _check_widths(rows: list[Row], names: list[str], columns: list[int]) -> None:
+    """Where zeros are written out, a short row means that the file was cut or a cell was lost."""
+    if 2 * sum(row.filled >= len(columns) for row in rows) >= len(rows):
+        for row, name in zip(rows, names, strict=True):
+            if row.filled > 1 and len(row.cells) <= columns[-1]:
+                raise InputError(
+                    f"Row {row.number} ({short(name)}) ends after {len(row.cells)} cells, "
+                    f"but the table has {columns[-1] + 1} columns."
+                )
+
+
+def _as_in_rows(columns: list[str], rows: list[str], warnings: list[str]) -> list[str]:
+    """The column names, spelt as the rows spell the same species."""
+    keys, taken = Counter(map(match_key, rows)), set(columns)
+    by_key = {match_key(row): row for row in rows if keys[match_key(row)] == 1 and row not in taken}
+    in_rows = set(rows)
+    columns = [name if name in in_rows else by_key.pop(match_key(name), name) for name in columns]
+    differing = [(row, column) for row, column in zip(rows, columns, strict=False) if row != column]
+    if len(rows) != len(columns) or not differing or any(column in in_rows for _, column in differing):
+        return columns
+    if sum(alike(row, column) for row, column in differing) < 0.7 * len(differing):
+        return columns
+    warnings.append(
+        f"{len(differing)} of the column names differ from the row names, such as "
+        f'"{differing[0][1]}" and "{differing[0][0]}"; they were matched by position, and named as in the rows.'
+    )
+    return rows
+
+
+def _square(rows: list[str], columns: list[str], values: Floats) -> tuple[list[str], Floats]:
+    index = {name: i for i, name in enumerate(dict.fromkeys(rows + columns))}
+    if len(index) > MOST_SPECIES:
+        raise InputError(f"The table names {len(index):,} species, and the limit is {MOST_SPECIES:,}.")
+    links = np.zeros((len(index), len(index)))
+    links[np.ix_([index[name] for name in rows], [index[name] for name in columns])] = values
+    return list(index), links

@@ -1,0 +1,40 @@
+"""Species' names as files hold them: repeated, or spelt in two ways."""
+
+import re
+from collections import Counter
+from difflib import SequenceMatcher
+
+from sim.errors import listing
+
+
+def match_key(name: str) -> str:
+    """The same for names that differ only by case, or by the dots and underscores that stand for spaces."""
+    return re.sub(r"[\s._]+", " ", name).strip().casefold() or name
+
+
+def number_repeats(names: list[str]) -> list[str]:
+    """'tuna', 'tuna' becomes 'tuna', 'tuna (2)'."""
+    taken, seen, numbered = set(names), Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        while seen[name] > 1 and f"{name} ({seen[name]})" in taken:
+            seen[name] += 1
+        numbered.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return numbered
+
+
+def repeats_warning(*lists: list[str]) -> list[str]:
+    twice = dict.fromkeys(name for names in lists for name, count in Counter(names).items() if count > 1)
+    if not twice:
+        return []
+    return [f"{listing(twice)} appears more than once; each is kept as a species of its own, in order."]
+
+
+def alike(first: str, second: str) -> bool:
+    """Whether two labels could be one name: one starts as the other, or they differ by a few letters."""
+    a, b = (re.sub(r"\W+|_", "", name).casefold() for name in (first, second))
+    if b in (a, "x" + a, "v" + a):  # R puts a letter before a name that is a number
+        return True
+    if min(len(a), len(b)) < 4 or re.sub(r"\d", "", a) == re.sub(r"\d", "", b):
+        return False
+    return a.startswith(b) or b.startswith(a) or SequenceMatcher(None, a[:80], b[:80]).ratio() > 0.85

@@ -1,0 +1,86 @@
+"""The rates table: `species,growth,density,<name 1>,…`, then each species' name, b, X and row of A."""
+
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from sim.errors import InputError, unknown
+from sim.files.export import write_csv
+from sim.files.grid import Grid, is_total, place
+from sim.files.names import match_key
+from sim.files.text import clean_name
+from sim.models.base import Model
+from sim.models.given import given_model
+from sim.models.lotka_volterra import LotkaVolterra, Rates
+
+_HEADER = ["species", "growth", "density"]
+
+
+def is_rates_table(grid: Grid) -> bool:
+    return {"growth", "density"} <= {cell.casefold() for cell in grid.from_header()[0].cells}
+
+
+def read_rates(grid: Grid, name: str, warnings: list[str]) -> LotkaVolterra:
+    header, *rows = grid.from_header()
+    folded = [cell.casefold() for cell in header.cells]
+    label = folded.index("species") if "species" in folded else max(folded.index("growth") - 1, 0)
+    rows = [row for row in rows if not is_total(row.cell(label))]
+    heads = {match_key(clean_name(cell)) for cell in header.cells}
+    while rows and rows[-1].filled == 1 and match_key(clean_name(rows[-1].cell(label))) not in heads:
+        warnings.append(f"Row {rows.pop().number} has no values and was left out.")
+    species = [clean_name(row.cell(label)) for row in rows]
+    if not species:
+        raise InputError("The rates table has a header but no species.")
+    if "" in species:
+        raise InputError(f"Row {rows[species.index('')].number} has values but no species name.")
+    own = [folded.index("growth"), folded.index("density")]
+    columns = own + _species_columns(header.cells, species, {label, *own})
+    for row, one in zip(rows, species, strict=True):
+        for column, what in zip(own, ("growth rate", "density"), strict=True):
+            if not row.cell(column):
+                raise InputError(f"{place(row, column, one)}: the {what} is missing.")
+        if (grid.delimiter and len(row.cells) <= max(columns)) or any(row.cells[len(header.cells) :]):
+            raise InputError(
+                f"Row {row.number} ({one}) has {len(row.cells)} cells, but the header has {len(header.cells)}."
+            )
+    values = np.array(grid.numbers(rows, columns, species, "write 0 for no effect"))
+    for i in np.flatnonzero(values[:, 1] < 0):
+        raise InputError(f"{place(rows[i], own[1], species[i])}: a density cannot be negative.")
+    rates = Rates(values[:, 0], values[:, 2:], values[:, 1])
+    return given_model(species, rates, name=name, origin="Rates table.", warnings=warnings)
+
+
+def _species_columns(header: list[str], species: list[str], taken: set[int]) -> list[int]:
+    """The column of each species, wherever it stands."""
+    names = {
+        column: clean_name(cell)
+        for column, cell in enumerate(header)
+        if cell and column not in taken and not is_total(cell)
+    }
+    exact = {name: column for column, name in names.items()}
+    loose = {match_key(name): column for column, name in names.items()}
+    if len(set(species)) < len(species):
+        raise InputError(f"{next(one for one in species if species.count(one) > 1)} has more than one row.")
+    columns = [exact.get(one, loose.get(match_key(one))) for one in species]
+    spare = [name for column, name in names.items() if column not in set(columns)]
+    for one, column in zip(species, columns, strict=True):
+        if column is None or columns.count(column) > 1:
+            raise unknown("column for the species", one, spare or exact or _HEADER)
+    if spare:
+        raise InputError(f'The header names "{spare[0]}", but no row is left for that species.')
+    return [column for column in columns if column is not None]
+
+
+def rates_rows(model: Model) -> list[list[object]]:
+    """The header and rows of a model's rates table."""
+    if not isinstance(model, LotkaVolterra):
+        raise InputError(f"A rates table holds Lotka–Volterra rates, which the {model.name} model has not.")
+    values = np.column_stack([model.growth, model.start, model.interactions]).tolist()
+    rows: list[list[object]] = [[*_HEADER, *model.species]]
+    return rows + [[name, *(value or 0 for value in row)] for name, row in zip(model.species, values, strict=True)]
+
+
+def write_rates(model: Model, path: str | PathLike[str]) -> None:
+    """Save a Lotka–Volterra model as a CSV rates table, with every digit kept."""
+    write_csv(rates_rows(model), Path(path))

@@ -1,0 +1,82 @@
+"""From a file's bytes to its text, whatever saved it."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+from typing import NamedTuple
+
+from sim.errors import InputError
+
+MOST_BYTES = 200 * 10**6
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "mac_roman", "cp1250", "cp1251", "cp1253", "cp850", "cp932", "gb18030", "cp949"]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_INVISIBLE = re.compile(r"[\x7f-\x9f\u200b\ufeff\ufffe\uffff]")
+# A spreadsheet runs a cell that starts like this. Leading apostrophes count, so escaping can be undone.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+class Text(NamedTuple):
+    text: str
+    warnings: tuple[str, ...] = ()
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = b"" if path.stat().st_size > MOST_BYTES else file.read(MOST_BYTES + 1)
+            if max(len(data), path.stat().st_size) > MOST_BYTES:
+                raise InputError(f"The file is larger than the limit of {MOST_BYTES // 10**6} MB.")
+    except OSError as error:
+        raise InputError(f"The file cannot be read: {(error.strerror or str(error)).lower()}.") from None
+    return data
+
+
+def decode(data: bytes) -> Text:
+    """The text with plain line ends, and a warning if its encoding had to be guessed."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:2000]
+    if encoding is None and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    warnings: tuple[str, ...] = ()
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text, warnings = ("\0", ()) if encoding or 0 in head else _guess_code_page(data)
+    if _CONTROL.search(text):
+        raise InputError("The file is not text, or is damaged; save the web as CSV and open that.")
+    return Text(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), warnings)
+
+
+def _guess_code_page(data: bytes) -> Text:
+    from charset_normalizer import from_bytes
+
+    # Only the words with an unusual byte carry evidence; a table's numbers would drown it.
+    words = dict.fromkeys(word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data[: 10**6]) if not word.isascii())
+    matches = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES, threshold=1.0)
+    chaos = {name: round(match.chaos, 1) for match in matches for name in match.could_be_from_charset}
+    encoding = min(_CODE_PAGES, key=lambda name: chaos.get(name, 9))
+    example = next(iter(words), b"").decode(encoding, errors="replace")[:40]
+    warning = (
+        f'The file is not UTF-8, so it was read as {encoding}; if "{example}" looks wrong, save it as CSV UTF-8.'
+    )
+    return Text(data.decode(encoding, errors="replace"), (warning,))
+
+
+def clean_name(text: str) -> str:
+    """A name without stray spaces, invisible characters or the escape that `escape` adds."""
+    name = _INVISIBLE.sub("", " ".join(unicodedata.normalize("NFC", text).split())).strip()
+    return name[1:] if name.startswith("'") and _FORMULA.match(name) else name
+
+
+def escape(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return "'" + text if _FORMULA.match(text) else text

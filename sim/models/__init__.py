@@ -1,0 +1,1 @@
+"""Models: the rates that turn a web into populations that change."""

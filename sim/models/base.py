@@ -1,0 +1,120 @@
+"""What every model offers to the engines, the studies and the window."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from sim.arrays import Flags, Floats, Ints
+from sim.errors import InputError
+from sim.settings import Spec
+from sim.web.foodweb import Web
+
+
+class Pressures(NamedTuple):
+    """The lasting effect of the actions so far, for each species."""
+
+    mortality: Floats  # added per-capita death rate
+    growth: Floats  # factor on a positive growth rate
+    death: Floats  # factor on a consumer's own death rate
+
+    @classmethod
+    def none(cls, size: int) -> Self:
+        return cls(np.zeros(size), np.ones(size), np.ones(size))
+
+
+class Dynamics(NamedTuple):
+    """A model's equations, dX_i/dt = X_i·g_i(X), in the form that compiled engines take.
+
+    `address` is that of a `rates_kernel`: rates(x, live, count, reals, ints, out) sets out[k] = g_i(x)
+    for each i = live[k], k < count. `x` holds every species, with 0 for those that are gone.
+    """
+
+    address: int
+    reals: Floats
+    ints: Ints
+    slopes: Callable[[Floats], Floats]  # x → the matrix ∂g_i/∂X_j
+
+
+class Events(NamedTuple):
+    """A model as single births and deaths: event k adds `change[k]` to the count of `target[k]`.
+
+    Its rate is rate·N_target, times N_partner / area unless the partner is -1.
+    """
+
+    target: Ints
+    partner: Ints
+    rate: Floats
+    change: Ints
+
+
+class Parameter(NamedTuple):
+    spec: Spec
+    value: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Model(ABC):
+    """A web with rates and starting densities. A model never changes: `with_parameters` makes another."""
+
+    web: Web
+    start: Floats
+    threshold: float = 0.001  # the default of runs that give none
+    area: float = 1000.0  # likewise
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r} of {self.web.name!r}: {len(self.web)} species>"
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        return self.web.species
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """What `--model` calls it."""
+
+    @property
+    @abstractmethod
+    def assumptions(self) -> str:
+        """Where the rates come from, for the window and for exports."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.web.warnings
+
+    @abstractmethod
+    def provenance(self) -> dict[str, object]:
+        """Everything that was chosen in making this model from its web."""
+
+    @abstractmethod
+    def parameters(self, species: str | None = None) -> dict[str, Parameter]:
+        """The parameters of the whole model or of one species, under the names that `--set` takes."""
+
+    @abstractmethod
+    def with_parameters(self, values: Mapping[str, float]) -> Self:
+        """A copy with these parameters changed."""
+
+    @abstractmethod
+    def dynamics(self, pressures: Pressures) -> Dynamics: ...
+
+    def events(self, pressures: Pressures) -> Events:
+        raise InputError(f"The {self.name} model has no individual-based form; use the ode engine.")
+
+    @abstractmethod
+    def own_rate(self, pressures: Pressures | None = None) -> Floats:
+        """Each species' per-capita growth (above 0) or death (below 0) when it is rare and alone."""
+
+    @abstractmethod
+    def effects_on(self, species: int, density: Floats) -> Floats:
+        """What each other species adds to this one's per-capita growth rate."""
+
+    @abstractmethod
+    def flux(self, density: Floats, prey: Ints, predator: Ints) -> Floats:
+        """The amount eaten per unit of time along each of these links."""
+
+    @abstractmethod
+    def non_trophic(self) -> Flags:
+        """[source, target] for each direct effect that is not feeding."""

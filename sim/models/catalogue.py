@@ -1,0 +1,36 @@
+"""The models that a bare web can be given, by name."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from sim.models.base import Model
+from sim.models.mass_balance import mass_balance
+from sim.models.random_rates import random_rates
+from sim.settings import Spec
+from sim.web.foodweb import Web
+
+
+class Kind(NamedTuple):
+    label: str
+    build: Callable[[Web, int | None], Model]  # from a web and a seed
+
+
+MODELS = {
+    "mass-balance": Kind("Mass balance", lambda web, _seed: mass_balance(web)),
+    "random": Kind("Random rates", lambda web, seed: random_rates(web, seed=seed)),
+}
+MODEL = Spec(
+    "Model",
+    "How the web gets its rates. By default a rates table keeps its own, and any other web gets mass-balance.",
+    kind=str,
+    choices={name: kind.label for name, kind in MODELS.items()},
+    optional=True,
+)
+
+
+def give_rates(source: Web | Model, name: str | None = None, seed: int | None = None) -> Model:
+    """The named model of this web; without a name, the rates that it has or else mass-balance."""
+    name = MODEL.check(name)
+    if isinstance(source, Model):
+        return source if name is None else MODELS[name].build(source.web, seed)
+    return MODELS[name or "mass-balance"].build(source, seed)

@@ -1,0 +1,118 @@
+"""Lotka–Volterra rates that put a bare web at an equilibrium."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim.arrays import Floats
+from sim.errors import InputError
+from sim.models.lotka_volterra import EFFICIENCY, LotkaVolterra, Rates, Recipe
+from sim.settings import LARGEST, Spec, setting
+from sim.web.foodweb import Web
+from sim.web.levels import shares
+
+_REBALANCED = " The other rates are balanced again, so the equilibrium stays where it is."
+_DEATH_RATE = Spec(
+    "Death rate",
+    "How fast a consumer declines without food (m)." + _REBALANCED,
+    unit="per time",
+    low=0,
+    high=1e6,
+    above=True,
+    symbol="m",
+)
+_SELF_REGULATION = Spec(
+    "Self-regulation",
+    "Losses to crowding, as a share of all other losses (κ)." + _REBALANCED,
+    low=0,
+    high=100,
+    symbol="kappa",
+)
+_EFFICIENCY = dataclasses.replace(EFFICIENCY, help=EFFICIENCY.help + _REBALANCED, low=1e-4, above=False)
+
+
+@dataclass(frozen=True, eq=False)
+class MassBalance(Recipe):
+    """With diet shares P and X_i = 3^(1 − level):
+
+    e·F_j = (1 + κ)(m·X_j + Σ_k P_jk F_k) gives each consumer's intake F; l_ij = P_ij F_j / (X_i X_j);
+    a_ij = e·l_ji − l_ij;  a_ii = −κ (m + Σ_k P_ik F_k / X_i) / X_i;  b = −A·X.
+    """
+
+    name = "mass-balance"
+    assumptions = (
+        "Lotka–Volterra, with rates chosen so that each consumer's intake pays for its losses. "
+        "The rates and densities are assumptions, not measurements."
+    )
+
+    efficiency: float = setting(_EFFICIENCY, 0.5)
+    death_rate: float = setting(_DEATH_RATE, 0.2)
+    self_regulation: float = setting(_SELF_REGULATION, 0.25)
+
+    def rates(self, web: Web) -> Rates:
+        density = 3.0 ** (1 - web.trophic_level)
+        if density.min() < 1e-12:
+            raise InputError(
+                f"{web.species[density.argmin()]} is at trophic level {web.trophic_level.max():.0f}, "
+                "too high for mass-balance rates; use random rates."
+            )
+        consumer = web.diet.any(axis=0)
+        markup = (1 + self.self_regulation) / self.efficiency
+        diet, warnings = _weaken_loops(web, markup)
+        intake = np.linalg.solve(
+            np.eye(len(web)) - markup * diet * consumer[:, None],
+            markup * self.death_rate * density * consumer,
+        )
+        flow = diet * intake
+        loss = flow / np.outer(density, density)
+        interactions = self.efficiency * loss.T - loss
+        crowding = self.self_regulation * (self.death_rate + flow.sum(axis=1) / density) / density
+        np.fill_diagonal(interactions, -crowding)
+        if not (np.abs(interactions) < LARGEST).all():
+            raise InputError("The food chains are too long for so low an efficiency; raise the efficiency.")
+        growth = np.where(consumer, -self.death_rate, -interactions @ density)
+        return Rates(growth, interactions, density, warnings + _instability(interactions, density))
+
+
+def _weaken_loops(web: Web, markup: float) -> tuple[Floats, tuple[str, ...]]:
+    """Halve the links that do not lead upwards until the spectral radius among consumers is below 0.5."""
+    diet, halvings = web.diet, 0
+    consumers = np.ix_(diet.any(axis=0), diet.any(axis=0))
+    downward = (web.trophic_level[:, None] >= web.trophic_level) & (diet > 0)
+    while (diet * downward).any() and not _radius_is_below_one(2 * markup * diet[consumers]):
+        diet = shares(np.where(downward, diet / 2, diet))
+        halvings += 1
+    if not halvings:
+        return diet, ()
+    return diet, (
+        f"To balance the feeding loops, the links whose prey is not at a lower level than the predator "
+        f"({downward.sum()} of {web.link_count}) were weakened to 1/{2**halvings} of their weight.",
+    )
+
+
+def _radius_is_below_one(matrix: Floats) -> bool:
+    # For a non-negative M, (I − M)·x = 1 has a positive solution exactly then. It is far cheaper than
+    # eigenvalues, and stays accurate on the nearly triangular matrices that food webs give.
+    try:
+        return bool((np.linalg.solve(np.eye(len(matrix)) - matrix, np.ones(len(matrix))) > 0).all())
+    except np.linalg.LinAlgError:
+        return False
+
+
+def _instability(interactions: Floats, density: Floats) -> tuple[str, ...]:
+    eigenvalues = np.linalg.eigvals(density[:, None] * interactions)
+    leading = eigenvalues.real.max()
+    if leading <= 1e-12 * np.abs(eigenvalues).max():
+        return ()
+    return (
+        f"The equilibrium is unstable (disturbances grow at a rate of {leading:.2g}), "
+        "so species may be lost with no action; more self-regulation steadies it.",
+    )
+
+
+def mass_balance(
+    web: Web, *, efficiency: float = 0.5, death_rate: float = 0.2, self_regulation: float = 0.25
+) -> LotkaVolterra:
+    """Give a web Lotka–Volterra rates at which producers grow, consumers starve without prey, and all balance."""
+    return MassBalance(efficiency, death_rate, self_regulation).model(web)

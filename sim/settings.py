@@ -1,0 +1,127 @@
+"""Settings described once: the same description checks a value, makes a flag and makes a form field."""
+
+import dataclasses
+import math
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from sim.errors import InputError, unknown
+
+# Far beyond any real rate or density, and small enough that products of them cannot overflow.
+LARGEST = 1e30
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What a setting means and which values it takes."""
+
+    label: str
+    help: str
+    kind: type = float  # float, int, bool, str (one of `choices`) or tuple (a range of whole numbers)
+    unit: str = ""
+    low: float = -LARGEST
+    high: float = LARGEST
+    above: bool = False  # `low` itself is refused
+    below: bool = False  # `high` itself is refused
+    choices: Mapping[str, str] = dataclasses.field(default_factory=dict)  # value: what the window calls it
+    optional: bool = False  # None is allowed, and means "choose for me"
+    symbol: str = ""  # the name that --set takes
+    only_if: tuple[str, tuple[str, ...]] | None = None  # matters only while that setting has such a value
+
+    @property
+    def range(self) -> str:
+        """The allowed values in words, such as 'above 0 and at most 1'."""
+        parts = []
+        if self.low > -LARGEST:
+            parts.append(f"{'above' if self.above else 'at least'} {self.low:g}")
+        if self.high < 1e18:
+            parts.append(f"{'below' if self.below else 'at most'} {self.high:,.10g}")
+        return " and ".join(parts)
+
+    def check(self, value: Any) -> Any:
+        """The value as its own type, from a value or from text as typed."""
+        if isinstance(value, str) and not value.strip() and self.optional:
+            value = None
+        if value is None and self.optional:
+            return None
+        if self.kind is bool:
+            return bool(value)
+        if self.kind is str:
+            if value not in self.choices:
+                raise unknown(self.label.lower(), value, self.choices)
+            return value
+        if self.kind is tuple:
+            return self._span(value)
+        return self._number(value)
+
+    def _number(self, value: Any) -> float | int:
+        number = _parse(value) if isinstance(value, str) else value
+        if isinstance(number, bool) or not isinstance(number, numbers.Real) or number != number:
+            raise InputError(f'{self.label} must be a number, not "{value}".')
+        given: Any = number
+        too_low = given <= self.low if self.above else given < self.low
+        too_high = given >= self.high if self.below else given > self.high
+        if too_low or too_high:
+            if given > self.high >= 1e18 or given < self.low == -LARGEST:
+                raise InputError(f"{self.label} is too large: {value}.")
+            raise InputError(f"{self.label} must be {self.range}, not {value}.")
+        if self.kind is int and given != math.floor(given):
+            raise InputError(f"{self.label} must be a whole number, not {value}.")
+        return int(given) if self.kind is int else float(given)
+
+    def _span(self, value: Any) -> tuple[int, int]:
+        ends = re.split(r"\s*(?:-|–|to)\s*", value.strip()) if isinstance(value, str) else value
+        ends = list(ends) if isinstance(ends, list | tuple) else [ends]
+        if len(ends) not in (1, 2) or "" in ends:
+            raise InputError(f'{self.label} must be a range such as 10-15, not "{value}".')
+        whole = dataclasses.replace(self, kind=int, optional=False)
+        low, high = whole.check(ends[0]), whole.check(ends[-1])
+        if low > high:
+            raise InputError(f"{self.label} must run from low to high, as in {high}-{low}.")
+        return low, high
+
+
+def _parse(text: str) -> float | int | None:
+    text = text.strip().replace("−", "-")
+    # A comma before exactly three digits could be either separator, so it is left to fail.
+    if not re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
+        text = text.replace(",", ".")
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return None
+
+
+def setting(spec: Spec, default: Any = dataclasses.MISSING, *, kw_only: bool = False) -> Any:
+    """A field of a `Settings` dataclass."""
+    return dataclasses.field(default=default, kw_only=kw_only, metadata={"spec": spec})
+
+
+@cache
+def specs(settings: type) -> dict[str, Spec]:
+    """The described fields of a `Settings` dataclass, in order."""
+    return {f.name: f.metadata["spec"] for f in dataclasses.fields(settings) if "spec" in f.metadata}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Base of frozen dataclasses whose fields are checked against their specs."""
+
+    def __post_init__(self) -> None:
+        for name, spec in specs(type(self)).items():
+            object.__setattr__(self, name, spec.check(getattr(self, name)))
+
+
+def in_force(settings: Settings) -> dict[str, Any]:
+    """The values that matter, leaving out those that belong to a choice not taken."""
+    return {
+        name: getattr(settings, name)
+        for name, spec in specs(type(settings)).items()
+        if spec.only_if is None or getattr(settings, spec.only_if[0]) in spec.only_if[1]
+    }

@@ -1,0 +1,138 @@
+"""The `run` study: a model over time, with actions, in one or more replicates."""
+
+import dataclasses
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from sim.arrays import Floats
+from sim.engines.actions import Action
+from sim.engines.base import EngineSettings
+from sim.engines.simulation import NO_TIMES, Simulation
+from sim.errors import InputError
+from sim.models.base import Model
+from sim.settings import Spec, setting
+from sim.studies.job import Job, Progress, Stop, threads
+from sim.studies.results import Results
+from sim.studies.run_tables import Replicate, run_results
+
+_MOST_TRAJECTORY_ROWS = 50_000_000
+
+UNTIL = Spec("Run until", "The time at which the run ends.", unit="time units", low=0, high=1e12)
+_EVERY = Spec(
+    "Record every",
+    "The spacing of the trajectory's times; it has no effect on the run. The default gives about 1000 times.",
+    unit="time units",
+    low=1e-9,
+    optional=True,
+)
+_REPLICATES = Spec(
+    "Replicates", "How many independent runs, each with its own noise.", kind=int, low=1, high=10**6
+)
+
+
+@dataclass(frozen=True)
+class RunSettings(EngineSettings):
+    until: float = setting(UNTIL, 1000.0)
+    every: float | None = setting(_EVERY, None)
+    replicates: int = setting(_REPLICATES, 1)
+    actions: tuple[Action, ...] = ()
+
+
+def simulate(
+    model: Model,
+    *,
+    until: float = 1000.0,
+    actions: Iterable[Action] = (),
+    engine: str = "ode",
+    threshold: float | None = None,
+    area: float | None = None,
+    extinct_at: int = 1,
+    every: float | None = None,
+    replicates: int = 1,
+    seed: int | None = None,
+    workers: int | None = None,
+) -> Results:
+    """Run a model. Returns the tables `final`, `extinctions`, `trajectory` and `actions`.
+
+    `engine` is 'ode' (densities, extinct at `threshold`) or 'exact' (individuals on `area`, extinct at
+    `extinct_at`). The result depends on neither `every` nor `workers`.
+    """
+    if not isinstance(model, Model):
+        raise InputError("simulate() needs a model; give a web its rates first, as in mass_balance(web).")
+    listed = (actions,) if isinstance(actions, Action) else tuple(actions)
+    if not all(isinstance(action, Action) for action in listed):
+        raise InputError('actions must be a list of actions, such as [Remove("Cod", at=20)].')
+    settings = RunSettings(engine, threshold, area, extinct_at, seed, until, every, replicates, listed)
+    with threads(workers) as executor:
+        return run_study(model, settings, executor)
+
+
+def run_study(
+    model: Model,
+    settings: RunSettings,
+    executor: Executor,
+    progress: Progress | None = None,
+    *,
+    trajectory: bool = True,
+) -> Results:
+    """Without `trajectory`, that table holds only the final time, which saves memory over many replicates."""
+    settings = settings.resolved(model)
+    _rehearse(model, settings)
+    rows = (settings.until / spacing(settings) + 1) * settings.replicates * len(model.web)
+    if trajectory and rows > _MOST_TRAJECTORY_ROWS:
+        raise InputError(
+            f"The trajectory would have {rows:,.0f} rows, and the limit is {_MOST_TRAJECTORY_ROWS:,}; "
+            "record less often (every), or run fewer replicates."
+        )
+    times = sample_times(0, settings.until, spacing(settings)) if trajectory else NO_TIMES
+    job = Job(partial(_replicates, model, settings, times), settings.replicates)
+    late = [
+        f"The run ends at t = {settings.until:g}, before {action} at t = {action.at:g}."
+        for action in settings.actions
+        if action.at > settings.until
+    ]
+    return run_results(job.results(executor, progress), dataclasses.replace(settings, every=spacing(settings)), late)
+
+
+def spacing(settings: RunSettings) -> float:
+    """`every`, or a round spacing that gives at most 1000 times, and fewer if there are many replicates."""
+    if settings.every is not None:
+        return settings.every
+    rough = max(settings.until, 1e-6) / np.clip(100_000 // settings.replicates, 10, 1000)
+    power = math.floor(math.log10(rough))
+    return next(step for digit in (1, 2, 5, 10) if (step := float(f"{digit}e{power}")) >= rough * (1 - 1e-9))
+
+
+def sample_times(first: int, until: float, every: float, most: float = math.inf) -> Floats:
+    """Up to `most` multiples of `every` before `until`, from multiple number `first` on."""
+    multiples = np.arange(first, min(math.ceil(until / every) + 1, first + most))
+    # Rounding makes 3 × 0.1 the 0.3 that a user typed for an action.
+    times = np.round(multiples * every, 6 - math.floor(math.log10(every)))
+    return times[times < until]
+
+
+def _rehearse(model: Model, settings: RunSettings) -> None:
+    """Find a bad action now, not after a long run: apply them all at the start."""
+    run = Simulation(model, settings)
+    state = run.state._replace(abundance=np.zeros(len(model.web)))
+    for action in sorted(settings.actions, key=lambda action: action.at):
+        state = action.apply(state, run.engine)._replace(abundance=state.abundance)
+
+
+def _replicates(model: Model, settings: RunSettings, times: Floats, chunk: range, stop: Stop) -> list[Replicate]:
+    results = []
+    for replicate in chunk:
+        run = Simulation(model, settings, settings.actions, replicate)
+        samples, filled = np.empty((len(times), len(model.web))), 0
+        while run.time < settings.until and not run.stopped:
+            stop.check()
+            rows = run.advance(settings.until, times[filled:])
+            samples[filled : filled + len(rows)] = rows
+            filled += len(rows)
+        results.append(Replicate(run.record(), times[:filled], samples[:filled]))
+    return results

@@ -1,0 +1,1 @@
+"""A food web, its generators and its structural measures."""
