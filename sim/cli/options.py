@@ -41,7 +41,9 @@ def together(decorators: Iterable[Decorator]) -> Decorator:
 
 def settings_options(settings: type, skip: tuple[str, ...] = ()) -> Decorator:
     return together(
-        option(name, spec, getattr(settings, name)) for name, spec in specs(settings).items() if name not in skip
+        option(name, spec, getattr(settings, name))
+        for name, spec in specs(settings).items()
+        if name not in skip
     )
 
 
@@ -64,8 +66,12 @@ source_options = together(
 
 def output_options(*tables: str) -> Decorator:
     choice = Spec("Table", "The table to print.", kind=str, choices=dict.fromkeys([*tables, "settings"], ""))
-    out_help = "Also save every table and the settings, to a .xlsx file or a folder; or the printed one to a .csv."
-    return together([option("table", choice, tables[0]), click.option("--out", metavar="PATH", help=out_help)])
+    out_help = (
+        "Also save every table and the settings, to a .xlsx file or a folder; or the printed one to a .csv."
+    )
+    return together(
+        [option("table", choice, tables[0]), click.option("--out", metavar="PATH", help=out_help)]
+    )
 
 
 def _form(kind: type[SpeciesAction]) -> str:

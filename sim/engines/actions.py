@@ -54,6 +54,11 @@ class Action(Settings, ABC):
 class SpeciesAction(Action):
     species: str
 
+    @staticmethod
+    def suits(state: State, species: int) -> bool:
+        """Whether this kind of action is worth offering for the species now."""
+        return bool(state.abundance[species] > 0)
+
     def _set_abundance(self, state: State, engine: Engine, value: float) -> State:
         i = state.model.web.index(self.species)
         if value > engine.most:
@@ -133,6 +138,10 @@ class Suppress(SpeciesAction):
 
     share: float = setting(Spec("The share of growth suppressed", "1 stops all growth.", low=0, high=1))
 
+    @staticmethod
+    def suits(state: State, species: int) -> bool:
+        return bool(state.abundance[species] > 0 and state.model.own_rate()[species] > 0)
+
     def apply(self, state: State, engine: Engine) -> State:
         if state.model.own_rate()[state.model.web.index(self.species)] <= 0:
             raise InputError(f"{self.species} has no growth of its own to suppress; add mortality instead.")
@@ -150,6 +159,10 @@ class Support(SpeciesAction):
     help = "Lower a consumer's own death rate by a share, for good."
 
     share: float = setting(Spec("The share of deaths prevented", "0.5 halves the rate.", low=0, high=0.9))
+
+    @staticmethod
+    def suits(state: State, species: int) -> bool:
+        return bool(state.abundance[species] > 0 and state.model.own_rate()[species] < 0)
 
     def apply(self, state: State, engine: Engine) -> State:
         if state.model.own_rate()[state.model.web.index(self.species)] >= 0:
@@ -178,6 +191,10 @@ class Reintroduce(SpeciesAction):
     help = "Bring the species back, at its starting density unless another is given."
 
     density: float | None = setting(_DENSITY, None)
+
+    @staticmethod
+    def suits(state: State, species: int) -> bool:
+        return bool(state.abundance[species] == 0)
 
     def apply(self, state: State, engine: Engine) -> State:
         start = state.model.start[state.model.web.index(self.species)]

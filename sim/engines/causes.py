@@ -55,4 +55,6 @@ def statuses(run: Record) -> list[str]:
     found = ["absent" if absent else "alive" for absent in run.absent]
     for loss in run.losses:
         found[loss.species] = "removed" if loss.cause == "removed" else "extinct"
-    return ["alive" if abundance > 0 else text for abundance, text in zip(run.state.abundance, found, strict=True)]
+    return [
+        "alive" if abundance > 0 else text for abundance, text in zip(run.state.abundance, found, strict=True)
+    ]

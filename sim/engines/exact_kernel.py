@@ -87,9 +87,7 @@ def _build_table(
 
 
 @kernel
-def _fire(
-    counts: Ints, floor: int, cut: Floats, table: Any, state: Bits, limit: int
-) -> tuple[int, int, int]:
+def _fire(counts: Ints, floor: int, cut: Floats, table: Any, state: Bits, limit: int) -> tuple[int, int, int]:
     """Try up to `limit` candidates. Returns how many, how many happened, and who left its range, or -1."""
     a, b, c, counter = state[0], state[1], state[2], state[3]
     stretch = len(cut) * 2.0**-52
@@ -166,7 +164,11 @@ def advance(
     limit = 256 + _CANDIDATES_PER_EVENT_KIND * kinds
     # Allocated here, each thread's busy arrays lie apart from another's and share no cache line.
     caps, ahead, behind = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
-    state_ahead, state_behind, scratch = np.empty(4, np.uint64), np.empty(4, np.uint64), np.empty(4, np.uint64)
+    state_ahead, state_behind, scratch = (
+        np.empty(4, np.uint64),
+        np.empty(4, np.uint64),
+        np.empty(4, np.uint64),
+    )
     weight, stack, cut = np.empty(kinds), np.empty(kinds, np.int64), np.empty(kinds)
     table = np.empty(2 * kinds, ENTRY)
     _copy(counts, ahead)

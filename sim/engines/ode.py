@@ -49,7 +49,9 @@ class Ode(Engine):
         now = np.zeros(len(self._x))
         limits = math.log(self.floor), math.log(UNBOUNDED)
         state = self._clock, self._state, self._live, self._work, self._x
-        why, self.time = k.advance(address, reals, ints, *limits, *state, until, times, out, now, self._budget)
+        why, self.time = k.advance(
+            address, reals, ints, *limits, *state, until, times, out, now, self._budget
+        )
         self.abundance = now
         if why == k.RUNAWAY:
             self.stopped = runaway(self._species[now.argmax()], self.time, "a density of 1e15")

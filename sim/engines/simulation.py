@@ -95,7 +95,9 @@ class Simulation:
 
     def record(self) -> Record:
         about = self.initial, type(self.engine), self.engine.area, self.absent
-        return Record(*about, self.time, self.state, self.actions, self.losses, self.stopped, self._warnings())
+        return Record(
+            *about, self.time, self.state, self.actions, self.losses, self.stopped, self._warnings()
+        )
 
     def _warnings(self) -> tuple[str, ...]:
         web, zero = self.initial.web, self.initial.start == 0
@@ -128,7 +130,11 @@ class Simulation:
         if state is not before:
             self.engine.restart(self.time, *state)
             self.model, self._pressures = state.model, state.pressures
-        self.actions, self.losses, self._last_action = (*self.actions, *applied), (*self.losses, *losses), last
+        self.actions, self.losses, self._last_action = (
+            (*self.actions, *applied),
+            (*self.losses, *losses),
+            last,
+        )
 
     def advance(self, until: float, times: Floats = NO_TIMES) -> Floats:
         """Do a short spell of work towards `until`; call it again while `time < until` and not `stopped`.

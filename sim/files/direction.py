@@ -36,7 +36,9 @@ class Direction(NamedTuple):
 def stated(corner: str) -> Direction | None:
     r"""From a matrix's corner cell, such as 'Prey \ Predator', which names the rows first."""
     role = rf"(?:({PREY_WORD})|{PREDATOR_WORD})"
-    found = re.fullmatch(rf"{role}(?: ?\(rows?\))?(?: ?[\\/|] ?{role}(?: ?\(col\w*\))?)?", corner, re.IGNORECASE)
+    found = re.fullmatch(
+        rf"{role}(?: ?\(rows?\))?(?: ?[\\/|] ?{role}(?: ?\(col\w*\))?)?", corner, re.IGNORECASE
+    )
     if not found or re.fullmatch(r"predators? ?/ ?prey", corner, re.IGNORECASE):  # often just a title
         return None
     return Direction(bool(found[1]), f'the header says "{corner}"')

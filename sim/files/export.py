@@ -90,7 +90,9 @@ def check_destination(path: Path) -> None:
     except OSError as error:
         raise InputError(f"{path} cannot be written: {str(error.strerror).lower()}.") from None
     if nearest.is_dir() == (is_file and nearest == path):
-        raise InputError(f"{path} cannot be written: {nearest} is a {'folder' if nearest.is_dir() else 'file'}.")
+        raise InputError(
+            f"{path} cannot be written: {nearest} is a {'folder' if nearest.is_dir() else 'file'}."
+        )
 
 
 def write_tables(tables: Mapping[str, "DataFrame"], path: Path) -> None:

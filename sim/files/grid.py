@@ -67,7 +67,9 @@ class Grid:
             return None
         return value * scale
 
-    def numbers(self, rows: list[Row], columns: list[int], names: list[str], advice: str) -> list[list[float]]:
+    def numbers(
+        self, rows: list[Row], columns: list[int], names: list[str], advice: str
+    ) -> list[list[float]]:
         """The block's values, with 0 for an empty cell. `names` are the rows', for the message."""
         known = {"": 0.0}
         block = []
@@ -86,7 +88,11 @@ class Grid:
         widest = max(row.filled for row in self.rows[:200])
         for at, row in enumerate(self.rows):
             is_title = row.filled == 1 and row.cells[0] != "" and widest > 1
-            if 2 * row.filled >= widest - (row.cells[0] == "") * 2 and not is_title and row.cells[0][:2] != "# ":
+            if (
+                2 * row.filled >= widest - (row.cells[0] == "") * 2
+                and not is_title
+                and row.cells[0][:2] != "# "
+            ):
                 return self.rows[at:]
         return self.rows
 

@@ -44,7 +44,9 @@ def read_matrix(grid: Grid, name: str, orientation: str | None, warnings: list[s
     if not chosen.prey_first:
         species, links = _square(column_names, row_names, values.T)
     said, doubts = direction.explain(chosen, "Rows are")
-    return Web(species, links, name=name, origin=f"Predation matrix. {said}", warnings=warnings + doubts)
+    web = Web(species, links, name=name, origin=f"Predation matrix. {said}", warnings=warnings + doubts)
+    web.orientation = direction.PREY_ROWS if chosen.prey_first else direction.PREDATOR_ROWS
+    return web
 
 
 def _layout(grid: Grid, warnings: list[str]) -> _Layout:
@@ -82,7 +84,9 @@ def _layout(grid: Grid, warnings: list[str]) -> _Layout:
     for column in columns:
         if not header.cell(column):
             row = next(row for row in body if row.cell(column))
-            raise InputError(f"{place(row, column)} holds a value, but the header has no name for that column.")
+            raise InputError(
+                f"{place(row, column)} holds a value, but the header has no name for that column."
+            )
     columns = [column for column in columns if not is_total(header.cell(column))]
     heads = [clean_name(header.cell(column)) for column in columns]
     body = _species_rows(grid, body, labels, columns, heads, warnings)
@@ -120,7 +124,9 @@ def _species_rows(
     rows = [row for row in body if not is_bookkeeping(row)]
     while rows and is_note(rows[-1]):
         note = rows.pop()
-        warnings.append(f'Row {note.number} ("{short(note.cell(labels[0]))}") has no values and was left out.')
+        warnings.append(
+            f'Row {note.number} ("{short(note.cell(labels[0]))}") has no values and was left out.'
+        )
     return rows
 
 

@@ -78,7 +78,9 @@ def rates_rows(model: Model) -> list[list[object]]:
         raise InputError(f"A rates table holds Lotka–Volterra rates, which the {model.name} model has not.")
     values = np.column_stack([model.growth, model.start, model.interactions]).tolist()
     rows: list[list[object]] = [[*_HEADER, *model.species]]
-    return rows + [[name, *(value or 0 for value in row)] for name, row in zip(model.species, values, strict=True)]
+    return rows + [
+        [name, *(value or 0 for value in row)] for name, row in zip(model.species, values, strict=True)
+    ]
 
 
 def write_rates(model: Model, path: str | PathLike[str]) -> None:

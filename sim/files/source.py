@@ -42,7 +42,9 @@ def read(source: Source, orientation: str | None = None) -> Web | Model:
 
 def _missing(path: Path) -> InputError:
     try:
-        near = [str(path.parent / name) for name in difflib.get_close_matches(path.name, os.listdir(path.parent))]
+        near = [
+            str(path.parent / name) for name in difflib.get_close_matches(path.name, os.listdir(path.parent))
+        ]
     except (OSError, ValueError):
         near = []
     if str(path) in examples.EXAMPLES:

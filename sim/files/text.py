@@ -60,14 +60,14 @@ def _guess_code_page(data: bytes) -> Text:
     from charset_normalizer import from_bytes
 
     # Only the words with an unusual byte carry evidence; a table's numbers would drown it.
-    words = dict.fromkeys(word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data[: 10**6]) if not word.isascii())
+    words = dict.fromkeys(
+        word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data[: 10**6]) if not word.isascii()
+    )
     matches = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES, threshold=1.0)
     chaos = {name: round(match.chaos, 1) for match in matches for name in match.could_be_from_charset}
     encoding = min(_CODE_PAGES, key=lambda name: chaos.get(name, 9))
     example = next(iter(words), b"").decode(encoding, errors="replace")[:40]
-    warning = (
-        f'The file is not UTF-8, so it was read as {encoding}; if "{example}" looks wrong, save it as CSV UTF-8.'
-    )
+    warning = f'The file is not UTF-8, so it was read as {encoding}; if "{example}" looks wrong, save it as CSV UTF-8.'
     return Text(data.decode(encoding, errors="replace"), (warning,))
 
 

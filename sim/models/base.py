@@ -53,6 +53,7 @@ class Events(NamedTuple):
 class Parameter(NamedTuple):
     spec: Spec
     value: float
+    start_only: bool = False  # it cannot be changed once a run has begun
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -1,6 +1,7 @@
 """The models that a bare web can be given, by name."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from sim.models.base import Model
@@ -32,5 +33,5 @@ def give_rates(source: Web | Model, name: str | None = None, seed: int | None = 
     """The named model of this web; without a name, the rates that it has or else mass-balance."""
     name = MODEL.check(name)
     if isinstance(source, Model):
-        return source if name is None else MODELS[name].build(source.web, seed)
+        return source if name is None else replace(MODELS[name].build(source.web, seed), area=source.area)
     return MODELS[name or "mass-balance"].build(source, seed)

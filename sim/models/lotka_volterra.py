@@ -32,7 +32,7 @@ SPECIES_PARAMETERS = {
     "self_regulation": Spec(
         "Self-regulation",
         "How much the species' own density slows its growth (−a_ii).",
-        unit="per density·time",
+        unit="area/time",
         low=0,
     ),
     "density": Spec("Starting density", "The density at time 0 (X).", unit="per area", low=0, high=1e14),
@@ -99,7 +99,7 @@ class LotkaVolterra(Model):
         i = self.web.index(species)
         values = self.growth[i], 0.0 - self.interactions[i, i], self.start[i]
         return {
-            f"{species}.{name}": Parameter(spec, float(value))
+            f"{species}.{name}": Parameter(spec, float(value), start_only=name == "density")
             for (name, spec), value in zip(SPECIES_PARAMETERS.items(), values, strict=True)
         }
 

@@ -57,7 +57,11 @@ class Results(Mapping[str, "DataFrame"]):
         return f"<Results: {', '.join(self)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return object.__new__, (Results,), vars(self) | {"_tables": dict(self), "_builders": dict.fromkeys(self)}
+        return (
+            object.__new__,
+            (Results,),
+            vars(self) | {"_tables": dict(self), "_builders": dict.fromkeys(self)},
+        )
 
     def save(self, path: str | PathLike[str], table: str | None = None) -> None:
         """Write a `.xlsx` workbook or a folder of CSV files: every table, or one with the settings.
@@ -68,7 +72,9 @@ class Results(Mapping[str, "DataFrame"]):
             raise unknown("table", table, self)
         if table is None and Path(path).suffix.lower() == ".csv":
             table = next(iter(self))
-        write_tables(self if table is None else {name: self[name] for name in (table, "settings")}, Path(path))
+        write_tables(
+            self if table is None else {name: self[name] for name in (table, "settings")}, Path(path)
+        )
 
 
 def pairs(key: str, rows: Iterable[tuple[str, object]]) -> Columns:

@@ -96,7 +96,9 @@ def run_study(
         for action in settings.actions
         if action.at > settings.until
     ]
-    return run_results(job.results(executor, progress), dataclasses.replace(settings, every=spacing(settings)), late)
+    return run_results(
+        job.results(executor, progress), dataclasses.replace(settings, every=spacing(settings)), late
+    )
 
 
 def spacing(settings: RunSettings) -> float:
@@ -124,7 +126,9 @@ def _rehearse(model: Model, settings: RunSettings) -> None:
         state = action.apply(state, run.engine)._replace(abundance=state.abundance)
 
 
-def _replicates(model: Model, settings: RunSettings, times: Floats, chunk: range, stop: Stop) -> list[Replicate]:
+def _replicates(
+    model: Model, settings: RunSettings, times: Floats, chunk: range, stop: Stop
+) -> list[Replicate]:
     results = []
     for replicate in chunk:
         run = Simulation(model, settings, settings.actions, replicate)

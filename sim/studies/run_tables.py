@@ -23,7 +23,10 @@ def run_results(replicates: list[Replicate], settings: EngineSettings, warnings:
     records = [replicate.record for replicate in replicates]
     stopped = [(number, record.stopped) for number, record in enumerate(records, 1) if record.stopped]
     if len(stopped) > 1:
-        warnings = [*warnings, f"{len(stopped)} replicates stopped early. In number {stopped[0][0]}, {stopped[0][1]}"]
+        warnings = [
+            *warnings,
+            f"{len(stopped)} replicates stopped early. In number {stopped[0][0]}, {stopped[0][1]}",
+        ]
     else:
         warnings = [*warnings, *(text for _, text in stopped)]
     tables = {

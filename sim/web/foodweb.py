@@ -33,6 +33,7 @@ class Web:
         self.matrix = numbers(matrix, (len(self.species),) * 2, "The matrix")
         self.name = name
         self.origin = origin  # one sentence on where the web came from and how it was read
+        self.orientation: str | None = None  # how its file was read, if that could be either way
         self._warnings = tuple(warnings)
         self._index = {one: i for i, one in enumerate(self.species)}
         self._check()

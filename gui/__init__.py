@@ -1,0 +1,1 @@
+"""The window. It draws, and holds no science."""

@@ -1,0 +1,127 @@
+"""The card that opens beside a clicked species, with what can be done to it."""
+
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QPushButton, QWidget
+
+from gui.canvas.view import Canvas
+from gui.forms import describe
+from gui.session import Session
+from gui.text import label, tooltip
+from sim.engines.actions import Mortality, Reintroduce, Remove, Scale, SpeciesAction, Support, Suppress
+from sim.errors import InputError
+
+# The button, the amount offered first, and what follows it.
+OFFERED: dict[type[SpeciesAction], tuple[str, str, str]] = {
+    Remove: ("Remove", "", ""),
+    Scale: ("Cull or boost", "0.5", "× now"),
+    Mortality: ("Add mortality", "0.1", "per time"),
+    Suppress: ("Suppress growth", "0.5", "share"),
+    Support: ("Reduce deaths", "0.5", "share"),
+    Reintroduce: ("Reintroduce", "", "per area"),
+}
+
+
+class ActionCard(QFrame):
+    """It floats over the window and is not modal: the run goes on, and more species can be picked."""
+
+    def __init__(self, session: Session, canvas: Canvas, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._session, self._canvas = session, canvas
+        self.buttons: dict[type[SpeciesAction], QPushButton] = {}
+        self.amounts: dict[type[SpeciesAction], QLineEdit] = {}
+        self._rows: dict[type[SpeciesAction], list[QWidget]] = {}
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.setAutoFillBackground(True)
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self.title = label(bold=True)
+        grid = QGridLayout(self)
+        grid.setSizeConstraint(QGridLayout.SizeConstraint.SetFixedSize)
+        grid.setSpacing(4)
+        grid.addWidget(self.title, 0, 0, 1, 3)
+        for row, (kind, (text, first, unit)) in enumerate(OFFERED.items(), start=1):
+            button = self.buttons[kind] = QPushButton(text)
+            button.setToolTip(tooltip(kind.help))
+            button.setAutoDefault(True)
+            button.clicked.connect(partial(self._clicked, kind))
+            self._rows[kind] = [button]
+            if described := kind.amount_spec():
+                line = self.amounts[kind] = QLineEdit(first)
+                line.setFixedWidth(62)
+                line.setAlignment(Qt.AlignmentFlag.AlignRight)
+                line.setPlaceholderText("" if first else "as at start")
+                line.setToolTip(describe(described[1]))
+                line.setAccessibleName(described[1].label)
+                line.returnPressed.connect(partial(self.apply, kind))
+                self._rows[kind] += [line, label(unit, muted=True)]
+            for column, widget in enumerate(self._rows[kind]):
+                grid.addWidget(widget, row, column)
+        self.hide()
+        canvas.picked.connect(self.open_at)
+        canvas.moved.connect(self.dismiss)
+        session.selection_changed.connect(self.dismiss)
+        session.advanced.connect(self._advanced)
+
+    def targets(self, kind: type[SpeciesAction]) -> list[str]:
+        """The selected species that this kind of action can apply to."""
+        if not (frame := self._session.frame):
+            return []
+        state = frame.record.state
+        return [state.model.species[i] for i in self._session.selection if kind.suits(state, i)]
+
+    def open_at(self, species: int, kind: type[SpeciesAction] | None = None) -> None:
+        """Open beside a species; given a kind of action, with its amount ready to be typed."""
+        frame, count = self._session.frame, len(self._session.selection)
+        if not frame or not count:
+            return
+        name = frame.record.initial.species[species] if count == 1 else f"{count} species"
+        self.title.setText(self.title.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 240))
+        for offered, widgets in self._rows.items():
+            for widget in widgets:
+                widget.setVisible(bool(self.targets(offered)))
+        self.adjustSize()
+        self._canvas.reveal(species)
+        window = self.window()
+        centre = self._canvas.mapTo(window, self._canvas.position_of(species))
+        # Above the species if it is low on the canvas: its label and its row stay in view.
+        above = centre.y() - self.height() - 24
+        y = above if above > self._canvas.mapTo(window, QPoint()).y() else centre.y() + 24
+        self.move(max(4, min(centre.x() - 24, window.width() - self.width() - 4)), y)
+        self.show()
+        self.raise_()
+        if kind in self.amounts:
+            self.amounts[kind].setFocus()
+            self.amounts[kind].selectAll()
+
+    def dismiss(self) -> None:
+        if self.isVisible():
+            if self.isAncestorOf(self.window().focusWidget()):
+                self._canvas.setFocus()
+            self.hide()
+
+    def _clicked(self, kind: type[SpeciesAction], _checked: bool = False) -> None:
+        self.apply(kind)
+
+    def apply(self, kind: type[SpeciesAction]) -> None:
+        """Act on the selection, with the amount that the card holds."""
+        given = [self.amounts[kind].text()] if kind in self.amounts else []
+        try:
+            self._session.act([kind(name, *given) for name in self.targets(kind)])
+        except InputError as error:
+            self._session.refused.emit(str(error))
+        else:
+            self._session.select(())  # so that the whole web is lit as the effects spread
+
+    def _advanced(self) -> None:
+        if self.isVisible():
+            for kind, button in self.buttons.items():
+                button.setEnabled(bool(self.targets(kind)))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.dismiss()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        event.accept()

@@ -1,0 +1,196 @@
+"""Paints a web on any surface: the canvas, a PNG or an SVG."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF
+
+from gui.canvas import layout
+from gui.theme import Theme, tint
+from sim.arrays import Flags, Floats, Ints
+from sim.engines.simulation import Record
+from sim.web.foodweb import Web
+
+_MOST_LINKS = 700  # a larger web shows only its strongest, until a species is pointed at
+_WIDTHS = (0.0, 0.7, 1.0, 1.0, 1.8, 3.0)  # by flux class; class 0 carries nothing
+_ALPHAS = (0.0, 0.16, 0.2, 0.36, 0.42, 0.5)
+
+
+class Drawing:
+    def __init__(self, web: Web, font: QFont) -> None:
+        self.web, self.font = web, font
+        metrics = QFontMetricsF(font)
+        self.names = [metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, 190) for name in web.species]
+        self.widths = np.array([metrics.horizontalAdvance(name) + 4 for name in self.names])
+        self.line, self._ascent = metrics.height(), metrics.ascent()
+        self.prey, self.predator = np.nonzero(web.eats)
+        self._across = layout.order_across(web.eats, web.trophic_level)
+        self._by_degree = np.argsort(-(web.eats.sum(axis=0) + web.eats.sum(axis=1)), kind="stable").tolist()
+        self.moved: dict[int, Floats] = {}  # where the user dragged a species, as shares of the size
+        self.size, self.zoom, self.shift = (1.0, 1.0), 1.0, np.zeros(2)
+        self._base_radius = 1.0
+        self._home = self.centres = np.zeros((len(web), 2))
+        self._labels: dict[tuple[int, ...], dict[int, tuple[float, float]]] = {}
+
+    @property
+    def radius(self) -> float:
+        """That of the largest disc."""
+        return min(self._base_radius * math.sqrt(self.zoom), max(self._base_radius, 16))
+
+    def resize(self, width: float, height: float) -> None:
+        self.size = width, height
+        self._base_radius = float(np.clip(0.1 * math.sqrt(width * height / len(self.web)), 3, 19))
+        level = self.web.trophic_level
+        self._home = layout.arrange(self._across, level, self.size, self._base_radius, self.widths, self.line)
+        self.look(self.zoom, self.shift)
+
+    def look(self, zoom: float, shift: Floats) -> None:
+        """Set the zoom and the pan, keeping the web in view."""
+        size = np.array(self.size)
+        self.zoom, self.shift = zoom, np.clip(shift, size * (0.6 - zoom), size * 0.4)
+        home = self._home.copy()
+        for i, share in self.moved.items():
+            home[i] = share * size
+        self.centres = home * zoom + self.shift
+        self._labels.clear()
+
+    def move(self, species: int, to: Floats) -> None:
+        self.moved[species] = np.clip((to - self.shift) / self.zoom / self.size, 0.01, 0.99)
+        self.look(self.zoom, self.shift)
+
+    def neighbourhood(self, focus: Collection[int]) -> Flags:
+        near = self.web.eats[list(focus)].any(axis=0) | self.web.eats[:, list(focus)].any(axis=1)
+        near[list(focus)] = True
+        return near
+
+    def labels(self, focus: tuple[int, ...] = ()) -> dict[int, QRectF]:
+        """Labels stay put where all fit. Otherwise the focus and its neighbours have the first pick."""
+        if () not in self._labels:
+            self._labels[()] = self._place(self._by_degree)
+        key = focus if len(self._labels[()]) < len(self.web) else ()
+        if key not in self._labels:
+            near = self.neighbourhood(focus)
+            order = [*focus, *(i for i in self._by_degree if near[i] and i not in focus)]
+            self._labels = {(): self._labels[()], key: self._place(order, among=near)}
+        return {i: QRectF(x, y, self.widths[i], self.line) for i, (x, y) in self._labels[key].items()}
+
+    def _place(self, order: list[int], among: Flags | None = None) -> dict[int, tuple[float, float]]:
+        # Dimmed discs may lie under a label, so they are moved out of its way.
+        centres = self.centres if among is None else np.where(among[:, None], self.centres, -1e6)
+        return layout.place_labels(centres, self.radius, self.widths, self.line, self.size, order[:600])
+
+    def species_at(self, point: QPointF, focus: tuple[int, ...] = ()) -> int | None:
+        distance = np.hypot(*(self.centres - (point.x(), point.y())).T)
+        if distance.min() <= self.radius + 3:
+            return int(distance.argmin())
+        return next((i for i, box in self.labels(focus).items() if box.contains(point)), None)
+
+    def link_classes(self, record: Record) -> Ints:
+        """Each link's flux in steps of a factor of 8, down from the largest at the start."""
+        flux = record.state.model.flux(record.state.abundance / record.area, self.prey, self.predator)
+        largest = record.initial.flux(record.initial.start, self.prey, self.predator).max(initial=1e-300)
+        steps = (np.log(np.maximum(flux, 1e-300)) - math.log(largest)) / math.log(8)
+        return np.where(flux > 0, np.clip(np.ceil(steps + 4.7), 1, 5), 0).astype(np.int64)
+
+    def paint_background(
+        self, painter: QPainter, theme: Theme, record: Record, links: bool, non_trophic: bool
+    ) -> None:
+        """The levels and the links."""
+        painter.fillRect(QRectF(0, 0, *self.size), QColor(theme.paper))
+        painter.setFont(self.font)
+        top = self.web.trophic_level.max()
+        for level in range(1, int(top) + 1, 1 + int(top) // 14):
+            y = round(float(layout.level_y(level, top, self.size[1]) * self.zoom + self.shift[1])) + 0.5
+            painter.setPen(QColor(theme.rule))
+            painter.drawLine(QLineF(layout.LEFT - 6, y, self.size[0], y))
+            painter.setPen(QColor(theme.muted))
+            painter.drawText(QPointF(25 if level < 10 else 19, y + self._ascent / 2 - 1), str(level))
+        painter.save()
+        painter.translate(self._ascent + 1, self.size[1] / 2 + 36)
+        painter.rotate(-90)
+        painter.drawText(QPointF(0, 0), "Trophic level")
+        painter.restore()
+        if links:
+            classes = self.link_classes(record)
+            crowded = len(classes) > _MOST_LINKS
+            if crowded:
+                strongest = np.argsort(-classes, kind="stable")[:_MOST_LINKS]
+                classes = np.bincount(strongest, np.minimum(classes[strongest], 2), len(classes)).astype(int)
+            for rank in range(1, 6):
+                chosen = classes == rank
+                alpha = _ALPHAS[rank] * (0.6 if crowded else 1.6 if len(classes) < 80 else 1)
+                pen = QPen(tint(theme.muted, alpha), _WIDTHS[rank])
+                self._lines(painter, pen, self.prey[chosen], self.predator[chosen], arrows=len(classes) < 80)
+        if non_trophic:
+            alive = record.state.abundance > 0
+            source, target = np.nonzero(record.state.model.non_trophic() & alive & alive[:, None])
+            pen = QPen(tint(theme.palette[8], 0.7), 1, Qt.PenStyle.DotLine)
+            self._lines(painter, pen, source[:_MOST_LINKS], target[:_MOST_LINKS], arrows=len(source) < 80)
+
+    def paint_focus(self, painter: QPainter, theme: Theme, record: Record, focus: Sequence[int]) -> None:
+        """The links of the species in focus: one colour from their prey, another to their predators."""
+        classes = self.link_classes(record)
+        for ends, colour in ((self.predator, theme.prey), (self.prey, theme.predator)):
+            mine = np.isin(ends, focus)
+            few = mine.sum() <= 60
+            mine &= np.cumsum(mine) <= _MOST_LINKS // 2
+            for rank in range(6):
+                chosen = mine & (classes == rank)
+                width = max(1.0, _WIDTHS[rank]) if few else 1.0
+                pen = QPen(tint(colour, (0.85 if few else 0.4) if rank else 0.2), width)
+                self._lines(painter, pen, self.prey[chosen], self.predator[chosen], arrows=few and rank > 0)
+
+    def _lines(self, painter: QPainter, pen: QPen, source: Ints, target: Ints, arrows: bool) -> None:
+        if not len(source):
+            return
+        start, end = self.centres[source], self.centres[target]
+        heading = (end - start) / np.maximum(np.hypot(*(end - start).T), 1e-9)[:, None]
+        tip, head = end - heading * (self.radius + 1), 5 + pen.widthF()
+        end = tip - heading * head if arrows else end
+        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+        painter.setPen(pen)
+        painter.drawLines([QLineF(*line) for line in np.hstack([start, end]).tolist()])
+        if arrows:
+            side = heading[:, ::-1] * (1, -1) * head * 0.45
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(pen.color())
+            for corners in np.stack([tip, end + side, end - side], axis=1).tolist():
+                painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
+
+    def paint_species(
+        self,
+        painter: QPainter,
+        theme: Theme,
+        record: Record,
+        selection: Collection[int] = (),
+        focus: tuple[int, ...] = (),
+    ) -> None:
+        abundance = record.state.abundance
+        largest = max(record.initial.start.max() * record.area, abundance.max(), 1e-300)
+        radii = self.radius * np.clip((abundance / largest) ** 0.22, 0.25, 1)
+        lit = self.neighbourhood(focus) if focus else np.ones(len(abundance), dtype=bool)
+        colours = len(theme.palette)
+        fills = [[theme.species(i, alpha) for i in range(colours)] for alpha in (0.3, 1.0)]
+        paper = QColor(theme.paper)
+        for i, ((x, y), radius, alive, bright) in enumerate(
+            zip(self.centres.tolist(), radii.tolist(), (abundance > 0).tolist(), lit.tolist(), strict=True)
+        ):
+            colour = fills[bright][i % colours]
+            painter.setPen(Qt.PenStyle.NoPen if alive else QPen(colour, 1.0))
+            painter.setBrush(colour if alive else paper)
+            radius = radius if alive else 0.62 * self.radius
+            painter.drawEllipse(QPointF(x, y), radius, radius)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.setPen(QPen(QColor(theme.ink), 1.6))
+        for i in selection:
+            painter.drawEllipse(QPointF(*self.centres[i]), self.radius + 1.5, self.radius + 1.5)
+
+        struck, halo = QFont(self.font), tint(theme.paper, 0.78)
+        struck.setStrikeOut(True)
+        for i, box in self.labels(focus).items():
+            painter.fillRect(box, halo)
+            painter.setFont(self.font if abundance[i] > 0 else struck)
+            painter.setPen(tint(theme.ink if abundance[i] > 0 else theme.muted, 1.0 if lit[i] else 0.5))
+            painter.drawText(QPointF(box.left() + 2, box.top() + self._ascent), self.names[i])

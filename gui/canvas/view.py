@@ -1,0 +1,291 @@
+"""The canvas widget: pointing, clicking, dragging, zooming."""
+
+import time
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QRubberBand, QToolTip, QWidget
+
+from gui.canvas.drawing import Drawing
+from gui.session import Session
+from gui.text import amount, tooltip
+from gui.theme import LIGHT
+from sim.arrays import Floats
+
+_ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+_ARROWS = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, -1),
+    Qt.Key.Key_Down: (0, 1),
+}
+
+
+def _xy(point: QPointF) -> Floats:
+    return np.array([point.x(), point.y()])
+
+
+class Canvas(QWidget):
+    picked = Signal(int)  # a species was chosen, to be acted on
+    moved = Signal()  # the picture shifted under whatever floats above it
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.drawing: Drawing | None = None
+        self.shows_links = self.shows_non_trophic = True
+        self._background: QPixmap | None = None
+        self._background_of: object = None
+        self._background_cost = 0.0
+        self._press: tuple[Floats, int | None, Floats] | None = None  # where, on whom, and the pan then
+        self._dragging = False
+        self._band = QRubberBand(QRubberBand.Shape.Rectangle, self)
+        self._refresh = QTimer(self, singleShot=True)
+        self._refresh.timeout.connect(self._links_changed)
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(380, 220)
+        self.setAccessibleName("Food web")
+        session.opened.connect(self._opened)
+        session.advanced.connect(self._advanced)
+        session.theme_changed.connect(self._redraw)
+        session.selection_changed.connect(self.update)
+        session.hover_changed.connect(self.update)
+
+    def sizeHint(self) -> QSize:
+        return QSize(1000, 420)
+
+    def position_of(self, species: int) -> QPoint:
+        assert self.drawing is not None
+        return QPointF(*self.drawing.centres[species]).toPoint()
+
+    def show_links(self, shown: bool) -> None:
+        self.shows_links = shown
+        self._redraw()
+
+    def show_non_trophic(self, shown: bool) -> None:
+        self.shows_non_trophic = shown
+        self._redraw()
+
+    def fit(self) -> None:
+        self._look(1.0, np.zeros(2))
+
+    def tidy(self) -> None:
+        if self.drawing:
+            self.drawing.moved.clear()
+        self.fit()
+
+    def zoom_by(self, factor: float, about: Floats | None = None) -> None:
+        if self.drawing:
+            about = np.array(self.drawing.size) / 2 if about is None else about
+            zoom = float(np.clip(self.drawing.zoom * factor, 1, 40))
+            shift = about - (about - self.drawing.shift) * zoom / self.drawing.zoom
+            self._look(zoom, shift if zoom > 1 else np.zeros(2))
+
+    def reveal(self, species: int) -> None:
+        if self.drawing and not self.rect().contains(self.position_of(species)):
+            middle = np.array(self.drawing.size) / 2
+            self._look(self.drawing.zoom, self.drawing.shift + middle - self.drawing.centres[species])
+
+    def paint_picture(self, painter: QPainter) -> None:
+        """The web as it is on screen, in print colours and without the pointer's highlights."""
+        if self.drawing and (frame := self._session.frame):
+            self.drawing.paint_background(
+                painter, LIGHT, frame.record, self.shows_links, self.shows_non_trophic
+            )
+            self.drawing.paint_species(painter, LIGHT, frame.record)
+
+    def _opened(self) -> None:
+        assert self._session.frame is not None
+        web, font = self._session.frame.record.initial.web, QFont(self.font())
+        font.setPixelSize(13 if len(web) <= 20 else 11)
+        self.drawing, self._press = Drawing(web, font), None
+        self.drawing.resize(self.width(), self.height())
+        self._redraw()
+
+    def _advanced(self) -> None:
+        # Links are slow to draw and slow to change, so they get at most a tenth of the time.
+        if not self._refresh.isActive():
+            self._refresh.start(max(60, round(10_000 * self._background_cost)))
+        self.update()
+
+    def _links_changed(self) -> None:
+        if self._background_of != self._links_key():
+            self._redraw()
+
+    def _links_key(self) -> object:
+        frame = self._session.frame
+        if not self.drawing or not frame:
+            return None
+        alive = (frame.record.state.abundance > 0).tobytes()
+        return self.drawing.link_classes(frame.record).tobytes(), alive, frame.record.state.model
+
+    def _redraw(self) -> None:
+        self._background = None
+        self.update()
+
+    def _look(self, zoom: float, shift: Floats) -> None:
+        if self.drawing:
+            self.drawing.look(zoom, shift)
+            self._redraw()
+            self.moved.emit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.drawing:
+            self.drawing.resize(self.width(), self.height())
+        self._redraw()
+        self.moved.emit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        session, frame, theme = self._session, self._session.frame, self._session.theme
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if not self.drawing or not frame:
+                painter.fillRect(self.rect(), QColor(theme.paper))
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Starting…")
+                return
+            painter.drawPixmap(0, 0, self._current_background(self.drawing))
+            if focus := session.in_focus:
+                veil = QColor(theme.paper)
+                veil.setAlphaF(0.55)
+                painter.fillRect(self.rect(), veil)
+                self.drawing.paint_focus(painter, theme, frame.record, focus)
+            self.drawing.paint_species(painter, theme, frame.record, session.selection, focus)
+            painter.setFont(self.font())
+            if focus:
+                hints = [("  to its predators", theme.predator), ("  from its prey", theme.prey)]
+            else:
+                hints = (
+                    [] if frame.record.actions else [("Click a species to remove or control it", theme.muted)]
+                )
+            right = self.width() - 8
+            for text, colour in hints:
+                painter.setPen(QColor(colour))
+                text = f"  —{text}" if focus else text
+                right -= self.fontMetrics().horizontalAdvance(text)
+                painter.drawText(QPointF(right, 3 + self.fontMetrics().ascent()), text)
+
+    def _current_background(self, drawing: Drawing) -> QPixmap:
+        ratio, frame = self.devicePixelRatioF(), self._session.frame
+        if self._background is None or self._background.devicePixelRatio() != ratio:
+            assert frame is not None
+            began = time.perf_counter()
+            self._background = QPixmap(self.size() * ratio)
+            self._background.setDevicePixelRatio(ratio)
+            with QPainter(self._background) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                shown = self.shows_links, self.shows_non_trophic
+                drawing.paint_background(painter, self._session.theme, frame.record, *shown)
+            self._background_of, self._background_cost = self._links_key(), time.perf_counter() - began
+        return self._background
+
+    def _species_at(self, point: QPointF) -> int | None:
+        return self.drawing.species_at(point, self._session.in_focus) if self.drawing else None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.drawing:
+            self._press = _xy(event.position()), self._species_at(event.position()), self.drawing.shift
+            self._dragging = False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        here = _xy(event.position())
+        if not self._press or not self.drawing or not event.buttons():
+            species = self._species_at(event.position())
+            self._session.point_at(species)
+            self.setCursor(
+                Qt.CursorShape.ArrowCursor if species is None else Qt.CursorShape.PointingHandCursor
+            )
+            return
+        start, species, shift = self._press
+        self._dragging = self._dragging or bool(np.abs(here - start).sum() > 6)
+        if not self._dragging:
+            return
+        if species is not None:
+            self.drawing.move(species, here)
+            self._look(self.drawing.zoom, self.drawing.shift)
+        elif event.modifiers() & _ADDING or self._band.isVisible():
+            self._band.setGeometry(QRect(QPointF(*start).toPoint(), event.position().toPoint()).normalized())
+            self._band.show()
+        else:
+            self._look(self.drawing.zoom, shift + here - start)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        press, self._press, session = self._press, None, self._session
+        if not press or not self.drawing:
+            return
+        species = press[1]
+        if self._band.isVisible():
+            self._band.hide()
+            box = QRectF(self._band.geometry())
+            inside = [i for i, centre in enumerate(self.drawing.centres) if box.contains(*centre)]
+            session.select([*session.selection, *inside])
+        elif self._dragging:
+            return
+        elif species is None:
+            session.select(())
+        elif event.modifiers() & _ADDING:
+            rest = [i for i in session.selection if i != species]
+            session.select(rest if species in session.selection else [*rest, species])
+        elif event.button() != Qt.MouseButton.RightButton or species not in session.selection:
+            session.select([species])
+        if session.selection:
+            self.picked.emit(session.selection[-1])
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._species_at(event.position()) is None:
+            self.fit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom_by(1.0015 ** event.angleDelta().y(), _xy(event.position()))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._session.point_at(None)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        selection, key = self._session.selection, event.key()
+        if key == Qt.Key.Key_Escape:
+            self._session.select(())
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and selection:
+            self.picked.emit(selection[-1])
+        elif key in _ARROWS and self.drawing:
+            start = self.drawing.centres[selection[-1]] if selection else np.array(self.drawing.size) / 2
+            offsets = self.drawing.centres - start
+            ahead = offsets @ _ARROWS[Qt.Key(key)]
+            cost = np.where(ahead > 0.5, 3 * np.hypot(*offsets.T) - 2 * ahead, np.inf)
+            if np.isfinite(cost.min()):
+                self._session.select([int(cost.argmin())])
+                self.reveal(int(cost.argmin()))
+        else:
+            super().keyPressEvent(event)
+
+    def tooltip_for(self, species: int) -> str:
+        assert self._session.frame is not None
+        record = self._session.frame.record
+        web, abundance = record.initial.web, record.state.abundance[species]
+        what = "individuals" if record.engine.counts else "per area"
+        return tooltip(
+            web.species[species],
+            f"{amount(abundance, record.engine.counts)} {what}" if abundance else "Not present",
+            f"Trophic level {web.trophic_level[species]:.2f}",
+            f"Prey: {web.eats[:, species].sum()}. Predators: {web.eats[species].sum()}.",
+        )
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            species = self._species_at(QPointF(event.pos()))
+            QToolTip.showText(event.globalPos(), "" if species is None else self.tooltip_for(species), self)
+            return True
+        return super().event(event)

@@ -1,0 +1,97 @@
+"""Dialogs. None blocks: the run goes on behind each."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QVBoxLayout, QWidget
+
+from gui.forms import Form
+from gui.text import label
+from sim.settings import specs
+from sim.studies.generate import GenerateSettings
+
+
+def _file_dialog(parent: QWidget, title: str, then: Callable[[Path], None]) -> QFileDialog:
+    dialog = QFileDialog(parent, title, str(QSettings().value("folder", Path.home())))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+    def chosen(name: str) -> None:
+        QSettings().setValue("folder", str(Path(name).parent))
+        then(Path(name))
+
+    dialog.fileSelected.connect(chosen)
+    return dialog
+
+
+def ask_to_open(parent: QWidget, then: Callable[[Path], None]) -> None:
+    dialog = _file_dialog(parent, "Open a food web", then)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.setNameFilters(["Food webs (*.csv *.tsv *.txt)", "All files (*)"])
+    dialog.open()
+
+
+def ask_for_folder(parent: QWidget, title: str, then: Callable[[Path], None]) -> None:
+    dialog = _file_dialog(parent, title, then)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+    dialog.open()
+
+
+def ask_to_save(
+    parent: QWidget, title: str, name: str, kinds: Mapping[str, str], then: Callable[[Path], None]
+) -> None:
+    """`kinds` maps each suffix on offer to its description. The path always gets one of them."""
+    filters = {f"{text} (*{suffix})": suffix for suffix, text in kinds.items()}
+
+    def chosen(path: Path) -> None:
+        then(path if path.suffix.lower() in kinds else Path(f"{path}.{dialog.defaultSuffix()}"))
+
+    dialog = _file_dialog(parent, title, chosen)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setNameFilters(list(filters))
+    dialog.setDefaultSuffix(next(iter(kinds)))
+    dialog.filterSelected.connect(lambda text: dialog.setDefaultSuffix(filters[text]))
+    dialog.selectFile(name + next(iter(kinds)))
+    dialog.open()
+
+
+class GenerateDialog(QDialog):
+    """It keeps its values, so that the next web is one change away."""
+
+    def __init__(self, parent: QWidget, then: Callable[[GenerateSettings], None]) -> None:
+        super().__init__(parent)
+        self._then, self._just_refused = then, False
+        self.setWindowTitle("Generate a web")
+        self.form = Form(specs(GenerateSettings), vars(GenerateSettings()))
+        self.problem = label(wrap=True, bold=True)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.go = buttons.addButton("Generate", QDialogButtonBox.ButtonRole.AcceptRole)
+        column = QVBoxLayout(self)
+        advice = (
+            "Most species of a random web soon die out. Settle it to start from those that can live together."
+        )
+        for widget in (self.form, label(advice, wrap=True, muted=True), self.problem, buttons):
+            column.addWidget(widget)
+        self.setMinimumWidth(380)
+        self.form.refused.connect(self._refused)
+        self.form.changed.connect(self._changed)
+        buttons.accepted.connect(self._generate)
+        buttons.rejected.connect(self.reject)
+
+    def _generate(self) -> None:
+        self.form.commit()
+        if self._just_refused:  # the click that ended a bad entry must not go on with the old value
+            self._just_refused = False
+            return
+        self.problem.clear()
+        self.accept()
+        self._then(GenerateSettings(**self.form.values))
+
+    def _refused(self, text: str) -> None:
+        self._just_refused = True
+        self.problem.setText(text)
+
+    def _changed(self) -> None:
+        self._just_refused = False
+        self.problem.clear()

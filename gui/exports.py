@@ -1,0 +1,96 @@
+"""The Export menu."""
+
+import itertools
+import os
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Signal
+from PySide6.QtGui import QAction, QPainter
+from PySide6.QtWidgets import QMenu, QWidget
+
+from gui import dialogs, pictures
+from gui.canvas.view import Canvas
+from gui.plot.panel import PlotPanel
+from gui.session import Session
+from sim.files.rates import write_rates
+from sim.studies.describe import describe
+from sim.studies.live import Frame
+
+_EXCEL, _CSV = {".xlsx": "Excel workbook"}, {".csv": "CSV table"}
+_PICTURES = {".png": "PNG image", ".svg": "SVG drawing"}
+
+
+class ExportMenu(QMenu):
+    """Each entry exports the run as it is when the file is chosen."""
+
+    saved = Signal(str)
+
+    def __init__(self, session: Session, canvas: Canvas, plot: PlotPanel, window: QWidget) -> None:
+        super().__init__("&Export", window)
+        self._session, self._window = session, window
+        self._offer("&All tables to Excel…", "run", _EXCEL, _save_run).setShortcut("Ctrl+E")
+        self.addAction("All tables to a &folder of CSV files…", self._to_folder)
+        self.addSeparator()
+        for text, table in (
+            ("E&xtinctions…", "extinctions"),
+            ("&Trajectories…", "trajectory"),
+            ("A&ctions…", "actions"),
+            ("P&resent abundances…", "final"),
+        ):
+            self._offer(text, table, _CSV | _EXCEL, partial(_save_run, table=table))
+        self.addSeparator()
+        self._offer("&Species…", "species", _CSV | _EXCEL, partial(_save_description, table="species"))
+        self._offer("&Links…", "links", _CSV | _EXCEL, partial(_save_description, table="links"))
+        self._offer(
+            "Rates ta&ble…", "rates", _CSV, lambda frame, path: write_rates(frame.record.state.model, path)
+        )
+        self.addSeparator()
+        self._offer_picture("Picture of the &web…", "web", canvas.paint_picture, canvas.size)
+        self._offer_picture("Picture of the &plot…", "plot", plot.paint_picture, plot.picture_size)
+
+    def _ask(self, text: str, what: str, kinds: dict[str, str], then: Callable[[Path], None]) -> None:
+        if frame := self._session.frame:
+            name = re.sub(r"\W+", "-", frame.record.initial.web.name).strip("-")
+            title = "Export: " + text.replace("&", "").rstrip("…")
+            dialogs.ask_to_save(self._window, title, f"{name}-{what}", kinds, then)
+
+    def _offer(
+        self, text: str, what: str, kinds: dict[str, str], save: Callable[[Frame, Path], None]
+    ) -> QAction:
+        return self.addAction(text, lambda: self._ask(text, what, kinds, partial(self._write, save)))
+
+    def _offer_picture(
+        self, text: str, what: str, paint: Callable[[QPainter], None], size: Callable[[], QSize]
+    ) -> None:
+        def chosen(path: Path) -> None:
+            picture = pictures.render(paint, size(), path.suffix.lower())
+            self._write(lambda _frame, to: pictures.save(picture, to), path)
+
+        self.addAction(text, lambda: self._ask(text, what, _PICTURES, chosen))
+
+    def _to_folder(self) -> None:
+        def chosen(folder: Path) -> None:
+            # A folder of its own, since no dialog has asked about replacing files.
+            names = (folder / ("trophica-run" + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))
+            self._write(_save_run, next(name for name in names if not os.path.lexists(name)))
+
+        dialogs.ask_for_folder(self._window, "Export: where to put the folder of tables", chosen)
+
+    def _write(self, save: Callable[[Frame, Path], None], path: Path) -> None:
+        if frame := self._session.frame:
+            self._session.tasks.start(
+                f"Saving {path.name}…",
+                lambda _stop: save(frame, path),
+                lambda _: self.saved.emit(f"Saved {path}"),
+            )
+
+
+def _save_run(frame: Frame, path: Path, table: str | None = None) -> None:
+    frame.results().save(path, table)
+
+
+def _save_description(frame: Frame, path: Path, table: str) -> None:
+    describe(frame.record.state.model).save(path, table)

@@ -1,0 +1,1 @@
+"""The side panels: run, species, model and web."""

@@ -1,0 +1,40 @@
+"""A form for the parameters of the model, or of one species."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from gui.forms import Form
+from gui.session import Session
+
+
+class ParameterForm(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._shown: object = None
+        self.form: Form | None = None
+
+    def show_parameters(self, species: str | None = None) -> None:
+        status = self._session.status
+        if not status or not self._session.caught_up:
+            return
+        record = status.frame.record
+        begun = record.time > 0 or bool(record.actions)
+        if (shown := (record.state.model, species, status.obeyed, begun)) == self._shown:
+            return
+        self._shown = shown
+        parameters = record.state.model.parameters(species)
+        specs = {name: parameter.spec for name, parameter in parameters.items()}
+        values = {name: parameter.value for name, parameter in parameters.items()}
+        if self.form is None or self.form.specs != specs:
+            if self.form:
+                self.form.hide()
+                self.form.deleteLater()
+            self.form = Form(specs, values)
+            self.form.changed.connect(self._session.set_parameter)
+            self.form.refused.connect(self._session.refused)
+            self._column.addWidget(self.form)
+        self.form.show_values(values)
+        for name, field in self.form.fields.items():
+            field.setEnabled(not (begun and parameters[name].start_only))

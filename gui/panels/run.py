@@ -1,0 +1,35 @@
+"""The settings of the run."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from gui.forms import Form
+from gui.session import Session
+from sim.settings import specs
+from sim.studies.run import RunSettings
+
+_NAMES = [name for name in specs(RunSettings) if name != "replicates"]
+
+
+class RunPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._shown: object = None
+        described = specs(RunSettings)
+        self.form = Form({name: described[name] for name in _NAMES}, vars(RunSettings()))
+        QVBoxLayout(self).addWidget(self.form)
+        self.form.changed.connect(session.set_setting)
+        self.form.refused.connect(session.refused)
+        session.advanced.connect(self._advanced)
+
+    def _advanced(self) -> None:
+        status = self._session.status
+        if (
+            status
+            and self._session.caught_up
+            and (shown := (status.obeyed, status.frame.settings)) != self._shown
+        ):
+            self._shown = shown
+            self.form.show_values(
+                vars(status.frame.asked) | {"until": status.until}, vars(status.frame.settings)
+            )

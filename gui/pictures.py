@@ -1,0 +1,43 @@
+"""Saving a picture as PNG or SVG."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QRect, QSize
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtSvg import QSvgGenerator
+
+from sim.files.atomic import replacing
+
+_SCALE = 3  # pixels in a PNG for each on screen: about 300 to the inch
+
+
+def render(paint: Callable[[QPainter], None], size: QSize, suffix: str) -> QImage | bytes:
+    """Paint now, on the window's thread. `save` does the slow part."""
+    buffer = QBuffer()
+    surface: QImage | QSvgGenerator
+    if suffix == ".svg":
+        surface = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+        surface.setOutputDevice(buffer)
+        surface.setResolution(96)
+        surface.setSize(size)
+        surface.setViewBox(QRect(0, 0, size.width(), size.height()))
+        surface.setTitle("Trophica")
+    else:
+        surface = QImage(size * _SCALE, QImage.Format.Format_RGB32)
+        surface.setDevicePixelRatio(_SCALE)
+    with QPainter(surface) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        paint(painter)
+    return surface if isinstance(surface, QImage) else bytes(buffer.data().data())
+
+
+def save(picture: QImage | bytes, path: Path) -> None:
+    if isinstance(picture, QImage):
+        picture.setDotsPerMeterX(round(96 * _SCALE / 0.0254))
+        picture.setDotsPerMeterY(picture.dotsPerMeterX())
+        buffer = QBuffer()
+        picture.save(buffer, "PNG")  # type: ignore[call-overload]
+        picture = bytes(buffer.data().data())
+    with replacing(path) as file:
+        file.write(picture)

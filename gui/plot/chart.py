@@ -1,0 +1,205 @@
+"""Abundances over time, for the window and for pictures."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF
+
+from gui.plot.curves import Curves, curves, round_up
+from gui.plot.marks import Mark, Marks
+from gui.text import sentence
+from gui.theme import Theme
+from sim.arrays import Flags, Floats
+from sim.studies.live import Frame
+
+_POINTS_A_FRAME = 14_000
+
+
+@dataclass(frozen=True)
+class Choices:
+    logarithmic: bool = True
+    which: str = "all"  # or survivors, or selection
+    dashed: bool = True
+
+
+class _Axis(pg.AxisItem):
+    def logTickValues(self, low: float, high: float, size: float, usual: list) -> list:
+        """Whole powers of ten only, unless the view is too narrow to hold two."""
+        if high - low < 1.5:
+            return super().logTickValues(low, high, size, usual)
+        step = math.ceil((high - low) * 22 / max(size, 22))
+        return [(step, list(range(math.ceil(low / step) * step, math.floor(high) + 1, step)))]
+
+    def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [f"{10.0 ** min(value, 300):.5g}" for value in values]
+
+
+class Chart(pg.PlotWidget):
+    def __init__(self, theme: Theme, *, for_print: bool = False) -> None:
+        super().__init__(axisItems={"left": _Axis("left")}, enableMenu=False)
+        self.following = True  # the axes follow the run, until the user zooms
+        self._for_print = for_print
+        self._limits: object = None
+        self._drawn: tuple[Curves, Flags] | None = None
+        self._font = QFont(self.font())
+        self._font.setPixelSize(12 if for_print else 11)
+        self.box = self.getViewBox()
+        self.box.disableAutoRange()
+        self.hideButtons()
+        self.getPlotItem().setContentsMargins(2, 6, 14, 0)
+        self.solid = [self._curve(0) for _ in theme.palette]
+        self.dashed = [self._curve(-1) for _ in theme.palette]
+        self.marks = Marks(self.box, self._font)
+        self._bold = [self._curve(1) for _ in range(3)]
+        self.set_theme(theme)
+
+    def _curve(self, depth: int) -> pg.PlotCurveItem:
+        curve = pg.PlotCurveItem(antialias=True, connect="finite")
+        curve.setZValue(depth)
+        self.box.addItem(curve, ignoreBounds=True)
+        return curve
+
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = self.marks.theme = theme
+        self._limits = self._look = None
+        self.setBackground(theme.paper)
+        for side in ("left", "bottom"):
+            axis = self.getAxis(side)
+            axis.setPen(theme.muted)
+            axis.setTextPen(theme.ink)
+            axis.setTickFont(self._font)
+            axis.setStyle(maxTickLevel=1, maxTextLevel=0, tickLength=4)
+            axis.enableAutoSIPrefix(False)
+        self.getAxis("left").setWidth(62)
+        self.getAxis("bottom").setLabel("Time")
+
+    def show_frame(
+        self, frame: Frame, choices: Choices, selection: tuple[int, ...] = (), focus: tuple[int, ...] = ()
+    ) -> None:
+        record, size = frame.record, len(frame.record.initial.web)
+        shown = record.state.abundance > 0 if choices.which == "survivors" else np.ones(size, dtype=bool)
+        if choices.which == "selection" and selection:
+            shown = np.isin(np.arange(size), selection)
+        floor = max(frame.floor, 0.5 if record.engine.counts else 1e-30) if choices.logarithmic else None
+        points = 2000 if self._for_print else int(np.clip(_POINTS_A_FRAME // max(shown.sum(), 1), 60, 1200))
+        span = (0.0, math.inf) if self.following else tuple(self.box.viewRange()[0])
+        main = curves(frame.run, span, points, floor)
+        other = curves(frame.without, span, points // 2, floor) if frame.without and choices.dashed else None
+        alive = shown & (record.state.abundance > 0)
+        fits = alive.sum() * (QFontMetricsF(self._font).height() - 2) <= self.box.height()
+        named = np.flatnonzero(alive).tolist() if fits else [i for i in focus[:8] if alive[i]]
+
+        self._set_axes(frame, [main, other] if other else [main], shown, floor, named if fits else [])
+        lit = np.isin(np.arange(size), focus) & shown
+        self._set_curves(main, other, shown, lit)
+        self._set_marks(frame, main, shown, floor, named, focus)
+        self._drawn = main, shown
+
+    def _set_axes(
+        self, frame: Frame, drawn: list[Curves], shown: Flags, floor: float | None, named: list[int]
+    ) -> None:
+        look = floor is not None, frame.record.engine.counts
+        if look != self._look:
+            self._look = look
+            self.getAxis("left").setLogMode(look[0])
+            self.getAxis("left").setLabel("Individuals" if look[1] else "Density")
+        if not self.following:
+            return
+        heights = np.concatenate([one.heights[:, shown].ravel() for one in drawn])
+        heights = heights[~np.isnan(heights)]
+        low, high = (heights.min(), heights.max()) if len(heights) else (0.0, 1.0)
+        if floor is None:
+            top = round_up(max(high * 1.06, 1e-300))
+            vertical = -0.03 * top, top
+        else:
+            low, high = math.floor(2 * low) / 2, math.ceil(2 * high + 0.1) / 2
+            vertical = low - 0.05 * (high - low), high + 0.05 * (high - low)
+        # Leave room on the right for the names at the ends of the curves.
+        metrics, species = QFontMetricsF(self._font), frame.record.initial.species
+        room = max((metrics.horizontalAdvance(species[i][:32]) + 20 for i in named), default=6)
+        share = max(0.6, 1 - room / max(self.box.width(), 1))
+        needed = max(frame.record.time, 1e-9 if self._for_print else 15) / share
+        limits = (0.0, needed if self._for_print else round_up(needed)), vertical
+        if limits != self._limits:
+            self._limits = limits
+            self.box.setRange(xRange=limits[0], yRange=limits[1], padding=0)
+
+    def follow(self) -> None:
+        self.following, self._limits = True, None
+
+    def _set_curves(self, main: Curves, other: Curves | None, shown: Flags, lit: Flags) -> None:
+        colours, everyone = len(self.solid), np.arange(len(shown))
+        faded = 0.22 if lit.any() else 1.0 if shown.sum() < 100 else 0.5
+        dashed = shown & lit if lit.any() else shown
+        if other is not None:
+            # Where an action made no visible difference, dashes would only blur the solid line.
+            same = np.isclose(other.heights[-1], main.heights[-1], rtol=0.002, atol=0, equal_nan=True)
+            dashed = dashed & (lit | ~same)
+        for colour in range(colours):
+            mine = everyone % colours == colour
+            self._fill(self.solid[colour], main, mine & shown, self.theme.species(colour, faded))
+            pale = self.theme.species(colour, 1.0 if lit.any() else 0.6 * faded)
+            self._fill(self.dashed[colour], other, mine & dashed, pale, Qt.PenStyle.DashLine)
+        groups = [lit & (everyone % colours == colour) for colour in np.unique(everyone[lit] % colours)]
+        while len(self._bold) < len(groups):
+            self._bold.append(self._curve(1))
+        for at, curve in enumerate(self._bold):
+            group = groups[at] if at < len(groups) else np.zeros_like(lit)
+            # Pens wider than a pixel are many times slower, so only a few species get one.
+            self._fill(curve, main, group, self.theme.species(int(group.argmax())), wide=bool(lit.sum() <= 3))
+
+    def _fill(
+        self,
+        curve: pg.PlotCurveItem,
+        data: Curves | None,
+        species: Flags,
+        colour: QColor,
+        style: Qt.PenStyle = Qt.PenStyle.SolidLine,
+        wide: bool = False,
+    ) -> None:
+        visible = data is not None and len(data.times) > 1 and bool(species.any())
+        curve.setVisible(visible)
+        if data is not None and visible:
+            pen = pg.mkPen(colour, width=2 if wide else 1.3 if self._for_print else 1, style=style)
+            curve.setSegmentedLineMode("on" if wide else "off")
+            curve.setData(*data.joined(np.flatnonzero(species)), pen=pen, connect="finite", antialias=True)
+
+    def _set_marks(
+        self,
+        frame: Frame,
+        main: Curves,
+        shown: Flags,
+        floor: float | None,
+        named: list[int],
+        focus: tuple[int, ...],
+    ) -> None:
+        record, colour = frame.record, self.theme.species
+        bottom = 0.0 if floor is None else math.log10(floor)
+        ink = QColor(self.theme.muted)
+        self.marks.actions = [
+            Mark(action.at, 0, sentence(str(action)), ink) for action in record.actions[-100:]
+        ]
+        self.marks.losses = [
+            Mark(loss.time, bottom, "", colour(loss.species)) for loss in record.losses if shown[loss.species]
+        ]
+        self.marks.names = [
+            Mark(main.times[-1], main.heights[-1, i], record.initial.species[i][:32], colour(i, alpha))
+            for i in named
+            if (alpha := 0.4 if focus and i not in focus else 1.0) and not np.isnan(main.heights[-1, i])
+        ]
+        self.marks.update()
+
+    def species_near(self, scene_point: QPointF) -> int | None:
+        """The species whose curve passes within a few pixels."""
+        if self._drawn is None or not self.box.sceneBoundingRect().contains(scene_point):
+            return None
+        (drawn, shown), point = self._drawn, self.box.mapSceneToView(scene_point)
+        across, up = self.box.viewPixelSize()
+        if not len(drawn.times) or point.x() > drawn.times[-1] + 6 * across:
+            return None
+        row: Floats = drawn.heights[np.abs(drawn.times - point.x()).argmin()]
+        pixels = np.where(shown & ~np.isnan(row), np.abs(row - point.y()) / up, np.inf)
+        return int(pixels.argmin()) if pixels.min() < 6 else None

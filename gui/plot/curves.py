@@ -1,0 +1,41 @@
+"""From a run's samples to the points worth drawing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.arrays import Floats, Ints
+from sim.studies.run_tables import Replicate
+
+
+class Curves(NamedTuple):
+    times: Floats
+    heights: Floats  # [time, species], NaN while a species is gone
+
+    def joined(self, species: Ints) -> tuple[Floats, Floats]:
+        """Several curves as one with gaps, because each plot item costs more than its points do."""
+        heights = np.full((len(species), len(self.times) + 1), np.nan)
+        heights[:, :-1] = self.heights[:, species].T
+        return np.tile(np.append(self.times, self.times[-1]), len(species)), heights.ravel()
+
+
+def curves(run: Replicate, span: tuple[float, float], points: int, floor: float | None) -> Curves:
+    """About `points` times within `span`, and the present. With a `floor`, heights are logarithms."""
+    first, last = np.searchsorted(run.times, span)
+    # A power of two, from a multiple of itself: the same samples are drawn from one frame to the next.
+    stride = 1 << max(0, int((last - first) // points).bit_length())
+    rows = slice(max(0, first - 1) // stride * stride, last + stride, stride)
+    times, values = run.times[rows], run.samples[rows]
+    if rows.stop >= len(run.times):
+        times, values = np.append(times, run.record.time), np.vstack([values, run.record.state.abundance])
+    # The first zero is drawn, so that a curve runs down to its extinction.
+    drawn = values > 0
+    drawn[1:] |= values[:-1] > 0
+    heights = values if floor is None else np.log10(np.maximum(values, floor))
+    return Curves(times, np.where(drawn, heights, np.nan))
+
+
+def round_up(value: float) -> float:
+    """The next of 1, 1.5, 2, 3, 5, 7.5, 10, 15…, so that an axis grows now and then, not at every frame."""
+    power = 10.0 ** np.floor(np.log10(value))
+    return float(next(step * power for step in (1, 1.5, 2, 3, 5, 7.5, 10, 15) if step * power >= value))

@@ -1,0 +1,74 @@
+"""What the plot draws besides its curves: actions, extinctions and names."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTransform
+
+from gui.canvas.layout import spread
+from gui.theme import LIGHT, tint
+
+
+class Mark(NamedTuple):
+    time: float
+    height: float
+    text: str
+    colour: QColor
+
+
+class Marks(pg.GraphicsObject):
+    """Drawn in pixels over a view box, so that text and crosses keep their size."""
+
+    def __init__(self, view: pg.ViewBox, font: QFont) -> None:
+        super().__init__()
+        self.theme = LIGHT
+        self.actions: list[Mark] = []
+        self.losses: list[Mark] = []
+        self.names: list[Mark] = []
+        self._view, self._font, self._metrics = view, font, QFontMetricsF(font)
+        self.setParentItem(view)
+        self.setZValue(100)
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+        view.sigResized.connect(self.prepareGeometryChange)
+
+    def boundingRect(self) -> QRectF:
+        return self._view.rect()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        box, line, ascent = self.boundingRect(), self._metrics.height(), self._metrics.ascent()
+        to_pixels: QTransform = self._view.childTransform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(self._font)
+
+        def at(mark: Mark) -> QPointF:
+            return to_pixels.map(QPointF(mark.time, mark.height))
+
+        free_until = box.right()
+        for mark in reversed(self.actions):  # the latest keeps its text when they crowd
+            x, width = round(at(mark).x()) + 0.5, self._metrics.horizontalAdvance(mark.text)
+            painter.setPen(QPen(mark.colour, 1))
+            painter.drawLine(QLineF(x, 0, x, box.bottom()))
+            left = min(x + 4, box.right() - width - 2)
+            if 0 <= x <= box.right() and left + width < free_until:
+                painter.fillRect(QRectF(left, 0, width, line), tint(self.theme.paper, 0.8))
+                painter.drawText(QPointF(left, ascent), mark.text)
+                free_until = left - 6
+        for mark in self.losses:
+            x, y = at(mark).x(), at(mark).y()
+            painter.setPen(QPen(mark.colour, 1.6))
+            painter.drawLines(
+                [QLineF(x - 3.5, y - 3.5, x + 3.5, y + 3.5), QLineF(x - 3.5, y + 3.5, x + 3.5, y - 3.5)]
+            )
+        names = [(mark, at(mark)) for mark in self.names if box.contains(at(mark))]
+        rows = spread(
+            np.array([point.y() for _, point in names]), line - 2, line / 2, box.bottom() - line / 2
+        )
+        for (mark, point), y in zip(names, rows, strict=True):
+            width = self._metrics.horizontalAdvance(mark.text)
+            left = min(point.x() + 14, box.right() - width - 2)
+            painter.setPen(QPen(mark.colour, 1))
+            painter.drawLine(QLineF(point.x() + 2, point.y(), max(left - 2, point.x() + 2), y))
+            painter.fillRect(QRectF(left, y - line / 2 + 1, width, line - 2), tint(self.theme.paper, 0.8))
+            painter.drawText(QPointF(left, y - line / 2 + ascent), mark.text)

@@ -1,0 +1,181 @@
+"""The thread that owns the live run."""
+
+import queue
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+from PySide6.QtCore import QThread, Signal
+
+from gui.tasks import explain
+from sim.studies.live import Frame, LiveRun
+
+TICK = 1 / 40  # seconds between frames
+UNDO_STEPS = 200
+
+
+class Status(NamedTuple):
+    frame: Frame
+    playing: bool
+    until: float
+    undo: str  # what Undo would take back, or ""
+    redo: str
+    obeyed: int  # how many commands came before this
+
+
+class _Step(NamedTuple):
+    run: LiveRun
+    what: str
+
+
+class Runner(QThread):
+    """Only `send`, `take` and `close` are for other threads. The other methods are commands to send."""
+
+    published = Signal()
+    refused = Signal(str)
+    busy = Signal(str)
+
+    def __init__(self, speed: float, until: float) -> None:
+        super().__init__()
+        self._commands: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
+        self._live: LiveRun | None = None
+        self._past: deque[_Step] = deque(maxlen=UNDO_STEPS)
+        self._future: list[_Step] = []
+        self._speed, self._until, self._extension = speed, until, until
+        self._playing, self._goal, self._last_tick = False, 0.0, 0.0
+        self._warm: set[str] = set()
+        self._obeyed = 0
+        self._status: Status | None = None
+        self._unread = False
+
+    def send(self, command: Callable[[], None]) -> None:
+        self._commands.put(command)
+
+    def take(self) -> Status | None:
+        """The newest status. Those that the window was too busy to take are dropped, never queued."""
+        self._unread = False
+        return self._status
+
+    def close(self) -> None:
+        self.requestInterruption()
+        self._commands.put(None)
+        self.wait()
+
+    def run(self) -> None:
+        while not self.isInterruptionRequested():
+            try:
+                command = self._commands.get(timeout=self._patience())
+            except queue.Empty:
+                self._attempt(self._tick)
+            else:
+                if command is None:
+                    return
+                self._attempt(command)
+                self._obeyed += 1
+            self._publish()
+
+    def _patience(self) -> float | None:
+        """How long to wait for a command before there is work to do."""
+        live = self._live
+        if live is None:
+            return None
+        if self._playing:
+            return max(0.0, self._last_tick + TICK - time.perf_counter())
+        return 0.0 if self._behind(live) or live.settings.engine not in self._warm else None
+
+    def _behind(self, live: LiveRun) -> bool:
+        return live.lagging or (live.time < self._goal and not live.stopped)
+
+    def _attempt(self, work: Callable[[], None]) -> None:
+        try:
+            work()
+        except Exception as error:
+            if work == self._tick:  # it would only fail again
+                self.pause()
+            self.refused.emit(explain(error))
+
+    def _tick(self) -> None:
+        live = self._live
+        assert live is not None
+        if live.settings.engine not in self._warm:
+            self._warm.add(live.settings.engine)
+            self.busy.emit(f"Compiling the {live.settings.engine} engine; this takes a few seconds, once.")
+            try:
+                live.warm_up()
+            finally:
+                self.busy.emit("")
+        now = time.perf_counter()
+        if self._playing:
+            # A slow model sets its own pace: lost time is not made up later.
+            self._goal = min(self._until, live.time + self._speed * min(now - self._last_tick, 4 * TICK))
+        self._last_tick = now
+        while self._behind(live):
+            live.advance(self._goal)
+            if time.perf_counter() > now + TICK or not self._commands.empty():
+                break
+        if live.stopped or live.time >= self._until:
+            self._playing = False
+
+    def _publish(self) -> None:
+        if self._live is None:
+            return
+        undo, redo = (steps[-1].what if steps else "" for steps in (self._past, self._future))
+        self._status = Status(self._live.frame(), self._playing, self._until, undo, redo, self._obeyed)
+        if not self._unread:
+            self._unread = True
+            self.published.emit()
+
+    def open(self, make: Callable[[LiveRun | None], LiveRun]) -> None:
+        self._live = make(self._live)
+        self._past.clear()
+        self._future.clear()
+        self._until = self._extension
+        self.pause()
+
+    def change(self, what: str, make: Callable[[LiveRun], LiveRun]) -> None:
+        """Replace the run with one made from it, as one step to undo."""
+        if self._live is None:
+            return
+        old, self._live = self._live, make(self._live)
+        self._past.append(_Step(old, what))
+        self._future.clear()
+        if not self._live.begun:
+            self._until = self._extension
+            self.pause()
+
+    def undo(self) -> None:
+        self._travel(self._past, self._future)
+
+    def redo(self) -> None:
+        self._travel(self._future, self._past)
+
+    def _travel(self, source: deque[_Step] | list[_Step], to: deque[_Step] | list[_Step]) -> None:
+        if source and self._live:
+            step = source.pop()
+            to.append(_Step(self._live, step.what))
+            self._live = step.run
+            self.pause()
+
+    def toggle(self) -> None:
+        if self._playing:
+            self.pause()
+        elif self._live and not self._live.stopped:
+            if self._live.time >= self._until:
+                self._until = self._live.time + (self._extension or 1000)
+            self._playing, self._last_tick = True, time.perf_counter() - TICK
+
+    def pause(self) -> None:
+        self._playing, self._goal = False, 0.0
+
+    def step(self) -> None:
+        """Go on to the next whole time unit."""
+        if self._live:
+            start = self._live.time if self._playing else max(self._live.time, self._goal)
+            self._playing, self._goal = False, start // 1 + 1
+
+    def set_speed(self, speed: float) -> None:
+        self._speed = speed
+
+    def set_until(self, until: float) -> None:
+        self._until = self._extension = until

@@ -1,0 +1,42 @@
+"""Text for the window. Qt guesses that text with tags in it is HTML, so users' text goes through here."""
+
+import html
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QLabel
+
+
+def label(text: str = "", *, wrap: bool = False, muted: bool = False, bold: bool = False) -> QLabel:
+    """A label that shows its text as it is."""
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setWordWrap(wrap)
+    if muted:
+        made.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    if bold:
+        font = made.font()
+        font.setBold(True)
+        made.setFont(font)
+    return made
+
+
+def tooltip(*lines: str) -> str:
+    return "<qt>" + "<br>".join(html.escape(line) for line in lines if line) + "</qt>"
+
+
+def menu_text(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def amount(value: float, counts: bool) -> str:
+    return f"{value:,.0f}" if counts or value >= 1000 else f"{value:.3g}"
+
+
+def moment(time: float) -> str:
+    return f"{time:,.1f}" if time >= 1 or time == 0 else f"{time:.2g}"
+
+
+def sentence(phrase: str) -> str:
+    return phrase[:1].upper() + phrase[1:]

@@ -1,0 +1,150 @@
+"""The main window: it puts the parts together."""
+
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QDockWidget,
+    QFrame,
+    QMainWindow,
+    QScrollArea,
+    QSizePolicy,
+    QSplitter,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui import menus, theme
+from gui.action_card import ActionCard
+from gui.banner import Banner
+from gui.canvas.view import Canvas
+from gui.event_log import EventLog
+from gui.exports import ExportMenu
+from gui.panels.model import ModelPanel
+from gui.panels.run import RunPanel
+from gui.panels.species import SpeciesPanel
+from gui.panels.web import WebPanel
+from gui.plot.panel import PlotPanel
+from gui.session import Session
+from gui.sources import Sources
+from gui.status_bar import StatusBar
+from gui.transport import Transport
+from sim.files.source import read_model
+
+FIRST_EXAMPLE = "example:niche"
+
+
+class Window(QMainWindow):
+    def __init__(self, source: str | None = None) -> None:
+        super().__init__()
+        self.setWindowTitle("Trophica")
+        self.setAcceptDrops(True)
+        self.session = session = Session(self)
+        session.open(read_model(FIRST_EXAMPLE))  # first, so that Numba loads while the window is built
+        self.banner, self.canvas = Banner(session), Canvas(session)
+        self.plot, self.log = PlotPanel(session), EventLog(session)
+        self.run_panel, self.species_panel = RunPanel(session), SpeciesPanel(session)
+        self.model_panel, self.web_panel = ModelPanel(session), WebPanel(session)
+        self.transport, self.status = Transport(session, self), StatusBar(session)
+        self.card = ActionCard(session, self.canvas, self)
+        self.sources = Sources(session, self)
+        self.exports = ExportMenu(session, self.canvas, self.plot, self)
+        self._arrange()
+        menus.build(self)
+
+        self.species_panel.picked.connect(self.card.open_at)
+        self.web_panel.swap.clicked.connect(self.sources.swap)
+        self.exports.saved.connect(self.status.tell)
+        session.opened.connect(self._opened)
+        self.use_theme(str(QSettings().value("theme", "system")))
+        self._restore_layout()
+        self.canvas.setFocus()
+        if source:
+            self.sources.open(source)
+
+    def _arrange(self) -> None:
+        self.addToolBar(self.transport)
+        self.setStatusBar(self.status)
+        self._splitters = rows, columns = QSplitter(Qt.Orientation.Vertical), QSplitter()
+        for splitter, parts, sizes in (
+            (columns, (self.plot, self.log), [700, 350]),
+            (rows, (self.canvas, columns), [620, 380]),
+        ):
+            for at, part in enumerate(parts):
+                splitter.addWidget(part)
+                splitter.setStretchFactor(at, 1)
+            splitter.setSizes(sizes)
+            splitter.setChildrenCollapsible(False)
+        self.tabs = QTabWidget(documentMode=True, tabBarAutoHide=True)  # studies go beside the live run
+        self.tabs.addTab(rows, "Live")
+        column = QVBoxLayout(centre := QWidget())
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.banner)
+        column.addWidget(self.tabs, 1)
+        self.setCentralWidget(centre)
+
+        self.side = QTabWidget()
+        self.side.addTab(self.species_panel, "Species")
+        for title, panel in (("Model", self.model_panel), ("Web", self.web_panel)):
+            area = QScrollArea(widgetResizable=True)
+            area.setFrameShape(QFrame.Shape.NoFrame)
+            area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+            area.setWidget(panel)
+            self.side.addTab(area, title)
+        self.docks = []
+        self.run_panel.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        for title, content in (("Run settings", self.run_panel), ("Species, model and web", self.side)):
+            dock = QDockWidget(title, self, objectName=title)
+            dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
+            dock.setWidget(content)
+            dock.setMinimumWidth(24 * self.fontMetrics().horizontalAdvance("m") + 16)
+            self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+            self.docks.append(dock)
+
+    def find_species(self) -> None:
+        self.docks[1].show()
+        self.side.setCurrentWidget(self.species_panel)
+        self.species_panel.search.setFocus()
+        self.species_panel.search.selectAll()
+
+    def use_theme(self, name: str) -> None:
+        QSettings().setValue("theme", name)
+        chosen = theme.choose(name)
+        QApplication.setPalette(theme.widget_palette(chosen))
+        self.session.set_theme(chosen)
+
+    def _opened(self) -> None:
+        assert self.session.frame is not None
+        web = self.session.frame.record.initial.web
+        self.setWindowTitle(f"{web.name.replace('[*]', '[*][*]')} – Trophica")
+        self.status.tell(web.origin)
+
+    def _restore_layout(self) -> None:
+        stored = QSettings()
+        self.resize(self.screen().availableSize().boundedTo(QSize(1440, 900)))
+        for key, restore in (
+            ("geometry", self.restoreGeometry),
+            ("docks", self.restoreState),
+            ("rows", self._splitters[0].restoreState),
+            ("columns", self._splitters[1].restoreState),
+        ):
+            if isinstance(value := stored.value(f"layout/{key}"), QByteArray):
+                restore(value)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        stored = QSettings()
+        stored.setValue("layout/geometry", self.saveGeometry())
+        stored.setValue("layout/docks", self.saveState())
+        stored.setValue("layout/rows", self._splitters[0].saveState())
+        stored.setValue("layout/columns", self._splitters[1].saveState())
+        self.hide()  # at once: a compiler or an export may take a moment to finish
+        self.session.close()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.sources.open(next(url for url in event.mimeData().urls() if url.isLocalFile()).toLocalFile())
