@@ -29,7 +29,7 @@ class ActionCard(QFrame):
 
     def __init__(self, session: Session, canvas: Canvas, parent: QWidget) -> None:
         super().__init__(parent)
-        self._session, self._canvas = session, canvas
+        self._session, self._canvas, self._species = session, canvas, 0
         self.buttons: dict[type[SpeciesAction], QPushButton] = {}
         self.amounts: dict[type[SpeciesAction], QLineEdit] = {}
         self._rows: dict[type[SpeciesAction], list[QWidget]] = {}
@@ -60,6 +60,7 @@ class ActionCard(QFrame):
                 grid.addWidget(widget, row, column)
         self.hide()
         canvas.picked.connect(self.open_at)
+        canvas.resized.connect(self._place)
         canvas.moved.connect(self.dismiss)
         session.selection_changed.connect(self.dismiss)
         session.advanced.connect(self._advanced)
@@ -83,17 +84,23 @@ class ActionCard(QFrame):
                 widget.setVisible(bool(self.targets(offered)))
         self.adjustSize()
         self._canvas.reveal(species)
-        window = self.window()
-        centre = self._canvas.mapTo(window, self._canvas.position_of(species))
-        # Above the species if it is low on the canvas: its label and its row stay in view.
-        above = centre.y() - self.height() - 24
-        y = above if above > self._canvas.mapTo(window, QPoint()).y() else centre.y() + 24
-        self.move(max(4, min(centre.x() - 24, window.width() - self.width() - 4)), y)
+        self._species = species
+        self._place()
         self.show()
         self.raise_()
         if kind in self.amounts:
             self.amounts[kind].setFocus()
             self.amounts[kind].selectAll()
+
+    def _place(self) -> None:
+        if self._species not in self._session.selection:
+            return
+        window = self.window()
+        centre = self._canvas.mapTo(window, self._canvas.position_of(self._species))
+        # Above the species if it is low on the canvas: its label and its row stay in view.
+        above = centre.y() - self.height() - 24
+        y = above if above > self._canvas.mapTo(window, QPoint()).y() else centre.y() + 24
+        self.move(max(4, min(centre.x() - 24, window.width() - self.width() - 4)), y)
 
     def dismiss(self) -> None:
         if self.isVisible():

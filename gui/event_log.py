@@ -24,6 +24,7 @@ from sim.engines.simulation import Loss
 from sim.studies.live import Frame
 
 Index = QModelIndex | QPersistentModelIndex
+_WRAP = int(Qt.TextFlag.TextWordWrap)
 
 
 class Entry(NamedTuple):
@@ -33,6 +34,10 @@ class Entry(NamedTuple):
     details: tuple[str, ...] = ()
 
 
+def _indent(option: QStyleOptionViewItem) -> int:
+    return option.fontMetrics.horizontalAdvance("0,000.0") + 6
+
+
 class _Lines(QStyledItemDelegate):
     """The time, a dot in the species' colour, the headline, and the details below it."""
 
@@ -40,29 +45,38 @@ class _Lines(QStyledItemDelegate):
         super().__init__(log)
         self._log, self._session = log, session
 
+    def _parts(self, option: QStyleOptionViewItem, entry: Entry) -> list[tuple[QFont, str, QRect]]:
+        """The headline and the details, each with its font and its place within the row."""
+        left = _indent(option) + 14
+        width, top, parts = self._log.list.viewport().width() - left - 2, 3, []
+        headline = QFont(option.font)
+        headline.setBold(not entry.details)
+        for font, text in ((headline, entry.headline), (option.font, "\n".join(entry.details))):
+            if text:
+                height = QFontMetrics(font).boundingRect(QRect(0, 0, width, 0), _WRAP, text).height()
+                parts.append((font, text, QRect(left, top, width, height)))
+                top += height
+        return parts
+
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(100, option.fontMetrics.height() * (1 + len(self._log.entries[index.row()].details)) + 6)
+        return QSize(100, self._parts(option, self._log.entries[index.row()])[-1][2].bottom() + 4)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         entry, theme, box = self._log.entries[index.row()], self._session.theme, option.rect
-        line, indent = option.fontMetrics.height(), option.fontMetrics.horizontalAdvance("0,000.0") + 6
+        line, indent = option.fontMetrics.height(), _indent(option)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if entry.species in self._session.selection or option.state & QStyle.StateFlag.State_HasFocus:
             painter.fillRect(box, tint(theme.accent, 0.18))
         painter.setPen(QColor(theme.muted))
-        painter.drawText(
-            QRect(box.x(), box.y() + 3, indent - 4, line), Qt.AlignmentFlag.AlignRight, moment(entry.time)
-        )
-        for row, text in enumerate((entry.headline, *entry.details)):
-            font = QFont(option.font)
-            font.setBold(not entry.details)
-            place = QRect(box.x() + indent + 14, box.y() + 3 + row * line, box.width() - indent - 16, line)
+        when = QRect(box.x(), box.y() + 3, indent - 4, line)
+        painter.drawText(when, Qt.AlignmentFlag.AlignRight, moment(entry.time))
+        for (font, text, place), ink in zip(
+            self._parts(option, entry), (theme.ink, theme.muted), strict=False
+        ):
             painter.setFont(font)
-            painter.setPen(QColor(theme.muted if row else theme.ink))
-            painter.drawText(
-                place, 0, QFontMetrics(font).elidedText(text, Qt.TextElideMode.ElideRight, place.width())
-            )
+            painter.setPen(QColor(ink))
+            painter.drawText(place.translated(box.topLeft()), _WRAP, text)
         if entry.species is not None:
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(theme.species(entry.species))
@@ -80,6 +94,8 @@ class EventLog(QWidget):
         self.title = label("Events", bold=True)
         self.list = QListWidget()
         self.list.setItemDelegate(_Lines(self, session))
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.setWordWrap(True)
         self.list.setAccessibleName("Events")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
@@ -121,7 +137,7 @@ class EventLog(QWidget):
         entries = []
         for loss, reason in self._told.values():
             if loss.cause != "removed":
-                after = causes.after(loss, record)
+                after = causes.after(loss, record).rpartition(" at t = ")[0]  # its own entry has the time
                 details = [reason, f"after {after}" if after else "the first loss, with no action before it"]
                 if loss.species in anyway and loss.time > record.actions[-1].at <= anyway[loss.species]:
                     details.append(f"dies without that too, at t = {moment(anyway[loss.species])}")

@@ -1,5 +1,6 @@
 """The thread that owns the live run."""
 
+import math
 import queue
 import time
 from collections import deque
@@ -82,7 +83,9 @@ class Runner(QThread):
             return None
         if self._playing:
             return max(0.0, self._last_tick + TICK - time.perf_counter())
-        return 0.0 if self._behind(live) or live.settings.engine not in self._warm else None
+        if self._behind(live):
+            return 0.0
+        return None if live.settings.engine in self._warm else 0.5  # after the window has drawn itself
 
     def _behind(self, live: LiveRun) -> bool:
         return live.lagging or (live.time < self._goal and not live.stopped)
@@ -100,7 +103,7 @@ class Runner(QThread):
         assert live is not None
         if live.settings.engine not in self._warm:
             self._warm.add(live.settings.engine)
-            self.busy.emit(f"Compiling the {live.settings.engine} engine; this takes a few seconds, once.")
+            self.busy.emit(f"Preparing the {live.settings.engine} engine (compiling, the first time)…")
             try:
                 live.warm_up()
             finally:
@@ -108,7 +111,9 @@ class Runner(QThread):
         now = time.perf_counter()
         if self._playing:
             # A slow model sets its own pace: lost time is not made up later.
-            self._goal = min(self._until, live.time + self._speed * min(now - self._last_tick, 4 * TICK))
+            goal = live.time + self._speed * min(now - self._last_tick, 4 * TICK)
+            # Frames fall on round times, so a click happens at a time that can be quoted and typed again.
+            self._goal = min(self._until, round(goal, 2 - math.floor(math.log10(self._speed))))
         self._last_tick = now
         while self._behind(live):
             live.advance(self._goal)

@@ -35,6 +35,8 @@ def amount(value: float, counts: bool) -> str:
 
 
 def moment(time: float) -> str:
+    if time >= 10_000:
+        return f"{time:,.0f}"
     return f"{time:,.1f}" if time >= 1 or time == 0 else f"{time:.2g}"
 
 

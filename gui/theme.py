@@ -1,6 +1,7 @@
 """Light and dark colours."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
@@ -25,7 +26,9 @@ class Theme:
         return tint(self.palette[index % len(self.palette)], alpha)
 
 
+@cache
 def tint(name: str, alpha: float) -> QColor:
+    """A shared colour: do not change it."""
     colour = QColor(name)
     colour.setAlphaF(alpha)
     return colour

@@ -41,7 +41,7 @@ class Window(QMainWindow):
         self.setWindowTitle("Trophica")
         self.setAcceptDrops(True)
         self.session = session = Session(self)
-        session.open(read_model(FIRST_EXAMPLE))  # first, so that Numba loads while the window is built
+        session.open(read_model(FIRST_EXAMPLE))
         self.banner, self.canvas = Banner(session), Canvas(session)
         self.plot, self.log = PlotPanel(session), EventLog(session)
         self.run_panel, self.species_panel = RunPanel(session), SpeciesPanel(session)
@@ -68,7 +68,7 @@ class Window(QMainWindow):
         self.setStatusBar(self.status)
         self._splitters = rows, columns = QSplitter(Qt.Orientation.Vertical), QSplitter()
         for splitter, parts, sizes in (
-            (columns, (self.plot, self.log), [700, 350]),
+            (columns, (self.plot, self.log), [640, 380]),
             (rows, (self.canvas, columns), [620, 380]),
         ):
             for at, part in enumerate(parts):
@@ -99,7 +99,8 @@ class Window(QMainWindow):
             dock = QDockWidget(title, self, objectName=title)
             dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
             dock.setWidget(content)
-            dock.setMinimumWidth(24 * self.fontMetrics().horizontalAdvance("m") + 16)
+            # Wide enough for every form, so that the canvas does not shift as forms come and go.
+            content.setMinimumWidth(42 * self.fontMetrics().horizontalAdvance("0"))
             self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
             self.docks.append(dock)
 
@@ -123,7 +124,10 @@ class Window(QMainWindow):
 
     def _restore_layout(self) -> None:
         stored = QSettings()
-        self.resize(self.screen().availableSize().boundedTo(QSize(1440, 900)))
+        room = self.screen().availableSize()
+        self.resize((room * 0.9).boundedTo(QSize(1440, 900)))
+        if room.height() < 900:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         for key, restore in (
             ("geometry", self.restoreGeometry),
             ("docks", self.restoreState),

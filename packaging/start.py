@@ -73,14 +73,18 @@ def install_system_packages(missing: "list[tuple[str, str, str, str]]") -> None:
     commands = [["apt-get", "update"]] if installer == "apt-get" else []
     commands.append(INSTALLERS[installer] + packages)
     prefix = [] if os.geteuid() == 0 else ["sudo", "-n"]
-    if not prefix or (shutil.which("sudo") and subprocess.call([*prefix, "true"], stderr=subprocess.DEVNULL) == 0):
+    if not prefix or (
+        shutil.which("sudo") and subprocess.call([*prefix, "true"], stderr=subprocess.DEVNULL) == 0
+    ):
         print("Installing system packages:", " ".join(packages), file=sys.stderr)
         quiet = ["env", "DEBIAN_FRONTEND=noninteractive"]
         statuses = [subprocess.call(prefix + quiet + command, stdout=sys.stderr) for command in commands]
         if statuses[-1] == 0:
             return
     line = " && ".join(" ".join(["sudo", *command]) for command in commands)
-    sys.exit(f"Trophica needs some system packages. Install them with this, then start it again:\n\n    {line}\n")
+    sys.exit(
+        f"Trophica needs some system packages. Install them with this, then start it again:\n\n    {line}\n"
+    )
 
 
 def install_pins(name: str) -> None:
@@ -107,7 +111,10 @@ def main(arguments: "list[str]") -> int:
     install_pins("requirements-dev.txt" if module else "requirements.txt")
     if module:
         os.chdir(ROOT)
-    command = [str(PYTHON), *(["-m", module, *arguments[1:]] if module else [str(ROOT / "main.py"), *arguments])]
+    command = [
+        str(PYTHON),
+        *(["-m", module, *arguments[1:]] if module else [str(ROOT / "main.py"), *arguments]),
+    ]
     if os.name == "nt":
         return subprocess.call(command)
     os.execv(command[0], command)

@@ -31,6 +31,7 @@ class Drawing:
         self.moved: dict[int, Floats] = {}  # where the user dragged a species, as shares of the size
         self.size, self.zoom, self.shift = (1.0, 1.0), 1.0, np.zeros(2)
         self._base_radius = 1.0
+        self._arranged: tuple[tuple[float, float], Floats, int] | None = None  # size, centres, labels shown
         self._home = self.centres = np.zeros((len(web), 2))
         self._labels: dict[tuple[int, ...], dict[int, tuple[float, float]]] = {}
 
@@ -40,11 +41,22 @@ class Drawing:
         return min(self._base_radius * math.sqrt(self.zoom), max(self._base_radius, 16))
 
     def resize(self, width: float, height: float) -> None:
+        """A small change, as when a message opens, stretches the layout: species keep their places."""
         self.size = width, height
         self._base_radius = float(np.clip(0.1 * math.sqrt(width * height / len(self.web)), 3, 19))
+        if self._arranged and np.allclose(self.size, self._arranged[0], rtol=0.15):
+            size, centres, labelled = self._arranged
+            self._home = layout.stretch(centres, size, self.size)
+            if self._labelled(self._home) >= labelled or labelled < len(self.web):
+                return self.look(self.zoom, self.shift)
         level = self.web.trophic_level
         self._home = layout.arrange(self._across, level, self.size, self._base_radius, self.widths, self.line)
+        self._arranged = self.size, self._home, self._labelled(self._home)
         self.look(self.zoom, self.shift)
+
+    def _labelled(self, centres: Floats) -> int:
+        order = self._by_degree
+        return len(layout.place_labels(centres, self._base_radius, self.widths, self.line, self.size, order))
 
     def look(self, zoom: float, shift: Floats) -> None:
         """Set the zoom and the pan, keeping the web in view."""
@@ -79,7 +91,7 @@ class Drawing:
     def _place(self, order: list[int], among: Flags | None = None) -> dict[int, tuple[float, float]]:
         # Dimmed discs may lie under a label, so they are moved out of its way.
         centres = self.centres if among is None else np.where(among[:, None], self.centres, -1e6)
-        return layout.place_labels(centres, self.radius, self.widths, self.line, self.size, order[:600])
+        return layout.place_labels(centres, self.radius, self.widths, self.line, self.size, order)
 
     def species_at(self, point: QPointF, focus: tuple[int, ...] = ()) -> int | None:
         distance = np.hypot(*(self.centres - (point.x(), point.y())).T)

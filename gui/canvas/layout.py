@@ -5,6 +5,7 @@ import numpy as np
 from sim.arrays import Flags, Floats
 
 LEFT, RIGHT, TOP, BOTTOM = 42, 10, 34, 26  # margins
+_MOST_LABELS = 500
 
 
 def level_y(level: Floats | float, top_level: float, height: float) -> Floats:
@@ -68,6 +69,11 @@ def arrange(
     return np.column_stack([left + radius, y])
 
 
+def stretch(centres: Floats, old: tuple[float, float], new: tuple[float, float]) -> Floats:
+    corner, margins = np.array([LEFT, TOP]), np.array([LEFT + RIGHT, TOP + BOTTOM])
+    return corner + (centres - corner) * (new - margins) / (old - margins)
+
+
 def place_labels(
     centres: Floats, radius: float, widths: Floats, line: float, size: tuple[float, float], order: list[int]
 ) -> dict[int, tuple[float, float]]:
@@ -76,7 +82,7 @@ def place_labels(
     discs = np.hstack([centres[visible] - radius, centres[visible] + radius])
     boxes, used, corners = np.vstack([discs, np.empty((len(order), 4))]), len(discs), {}
     gap = radius + 3
-    for i in (i for i in order if visible[i]):
+    for i in [i for i in order if visible[i]][:_MOST_LABELS]:
         (x, y), w = centres[i], widths[i]
         xs = np.array([x + gap, x - gap - w, x - w / 2, x - w / 2])[:, None]
         ys = np.array([y - line / 2, y - line / 2, y + gap - 2, y - gap - line + 2])[:, None]

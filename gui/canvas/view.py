@@ -39,7 +39,8 @@ def _xy(point: QPointF) -> Floats:
 
 class Canvas(QWidget):
     picked = Signal(int)  # a species was chosen, to be acted on
-    moved = Signal()  # the picture shifted under whatever floats above it
+    moved = Signal()  # the user panned, zoomed or dragged
+    resized = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -147,7 +148,7 @@ class Canvas(QWidget):
         if self.drawing:
             self.drawing.resize(self.width(), self.height())
         self._redraw()
-        self.moved.emit()
+        self.resized.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         session, frame, theme = self._session, self._session.frame, self._session.theme
@@ -166,7 +167,7 @@ class Canvas(QWidget):
             self.drawing.paint_species(painter, theme, frame.record, session.selection, focus)
             painter.setFont(self.font())
             if focus:
-                hints = [("  to its predators", theme.predator), ("  from its prey", theme.prey)]
+                hints = [("     → to its predators", theme.predator), ("→ from its prey", theme.prey)]
             else:
                 hints = (
                     [] if frame.record.actions else [("Click a species to remove or control it", theme.muted)]
@@ -174,7 +175,6 @@ class Canvas(QWidget):
             right = self.width() - 8
             for text, colour in hints:
                 painter.setPen(QColor(colour))
-                text = f"  —{text}" if focus else text
                 right -= self.fontMetrics().horizontalAdvance(text)
                 painter.drawText(QPointF(right, 3 + self.fontMetrics().ascent()), text)
 

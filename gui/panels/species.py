@@ -125,6 +125,7 @@ class SpeciesPanel(QWidget):
         view.setAccessibleName("Species")
         view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         view.setIconSize(QSize(10, 10))
+        view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         view.setMinimumHeight(90)
         view.verticalHeader().hide()
         view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 6)
@@ -192,5 +193,8 @@ class SpeciesPanel(QWidget):
         self._syncing = True
         self.view.selectionModel().select(chosen, flags.ClearAndSelect | flags.Rows)
         self._syncing = False
-        if not chosen.isEmpty():
-            self.view.scrollTo(chosen.indexes()[-1])
+        QTimer.singleShot(0, self, self._scroll_to_selection)  # once the form below has taken its room
+
+    def _scroll_to_selection(self) -> None:
+        for index in self.view.selectionModel().selectedRows()[-1:]:
+            self.view.scrollTo(index)

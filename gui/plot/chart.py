@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF
 
 from gui.plot.curves import Curves, curves, round_up
+from gui.plot.lines import Layer, Lines
 from gui.plot.marks import Mark, Marks
 from gui.text import sentence
 from gui.theme import Theme
@@ -50,17 +51,9 @@ class Chart(pg.PlotWidget):
         self.box.disableAutoRange()
         self.hideButtons()
         self.getPlotItem().setContentsMargins(2, 6, 14, 0)
-        self.solid = [self._curve(0) for _ in theme.palette]
-        self.dashed = [self._curve(-1) for _ in theme.palette]
+        self.lines = Lines(self.box, fast=not for_print)
         self.marks = Marks(self.box, self._font)
-        self._bold = [self._curve(1) for _ in range(3)]
         self.set_theme(theme)
-
-    def _curve(self, depth: int) -> pg.PlotCurveItem:
-        curve = pg.PlotCurveItem(antialias=True, connect="finite")
-        curve.setZValue(depth)
-        self.box.addItem(curve, ignoreBounds=True)
-        return curve
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = self.marks.theme = theme
@@ -84,7 +77,7 @@ class Chart(pg.PlotWidget):
         if choices.which == "selection" and selection:
             shown = np.isin(np.arange(size), selection)
         floor = max(frame.floor, 0.5 if record.engine.counts else 1e-30) if choices.logarithmic else None
-        points = 2000 if self._for_print else int(np.clip(_POINTS_A_FRAME // max(shown.sum(), 1), 60, 1200))
+        points = 2000 if self._for_print else int(np.clip(_POINTS_A_FRAME // max(shown.sum(), 1), 60, 700))
         span = (0.0, math.inf) if self.following else tuple(self.box.viewRange()[0])
         main = curves(frame.run, span, points, floor)
         other = curves(frame.without, span, points // 2, floor) if frame.without and choices.dashed else None
@@ -131,41 +124,18 @@ class Chart(pg.PlotWidget):
         self.following, self._limits = True, None
 
     def _set_curves(self, main: Curves, other: Curves | None, shown: Flags, lit: Flags) -> None:
-        colours, everyone = len(self.solid), np.arange(len(shown))
-        faded = 0.22 if lit.any() else 1.0 if shown.sum() < 100 else 0.5
-        dashed = shown & lit if lit.any() else shown
-        if other is not None:
+        def layer(data: Curves, species: Flags, alpha: float, **style: bool) -> Layer:
+            colours = [self.theme.species(i, alpha) for i in range(len(self.theme.palette))]
+            return Layer(data, np.flatnonzero(species).tolist(), colours, **style)
+
+        alpha = 0.22 if lit.any() else 1.0 if shown.sum() < 100 else 0.5
+        self.lines.layers = [layer(main, shown & ~lit, alpha), layer(main, lit, 1.0, bold=lit.sum() < 10)]
+        if other is not None and len(other.times):
             # Where an action made no visible difference, dashes would only blur the solid line.
             same = np.isclose(other.heights[-1], main.heights[-1], rtol=0.002, atol=0, equal_nan=True)
-            dashed = dashed & (lit | ~same)
-        for colour in range(colours):
-            mine = everyone % colours == colour
-            self._fill(self.solid[colour], main, mine & shown, self.theme.species(colour, faded))
-            pale = self.theme.species(colour, 1.0 if lit.any() else 0.6 * faded)
-            self._fill(self.dashed[colour], other, mine & dashed, pale, Qt.PenStyle.DashLine)
-        groups = [lit & (everyone % colours == colour) for colour in np.unique(everyone[lit] % colours)]
-        while len(self._bold) < len(groups):
-            self._bold.append(self._curve(1))
-        for at, curve in enumerate(self._bold):
-            group = groups[at] if at < len(groups) else np.zeros_like(lit)
-            # Pens wider than a pixel are many times slower, so only a few species get one.
-            self._fill(curve, main, group, self.theme.species(int(group.argmax())), wide=bool(lit.sum() <= 3))
-
-    def _fill(
-        self,
-        curve: pg.PlotCurveItem,
-        data: Curves | None,
-        species: Flags,
-        colour: QColor,
-        style: Qt.PenStyle = Qt.PenStyle.SolidLine,
-        wide: bool = False,
-    ) -> None:
-        visible = data is not None and len(data.times) > 1 and bool(species.any())
-        curve.setVisible(visible)
-        if data is not None and visible:
-            pen = pg.mkPen(colour, width=2 if wide else 1.3 if self._for_print else 1, style=style)
-            curve.setSegmentedLineMode("on" if wide else "off")
-            curve.setData(*data.joined(np.flatnonzero(species)), pen=pen, connect="finite", antialias=True)
+            dashed, alpha = (lit, 1.0) if lit.any() else (shown & ~same, 0.6 * alpha)
+            self.lines.layers.insert(0, layer(other, dashed, alpha, dashed=True))
+        self.lines.update()
 
     def _set_marks(
         self,

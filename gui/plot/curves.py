@@ -4,19 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import Floats, Ints
+from sim.arrays import Floats
 from sim.studies.run_tables import Replicate
 
 
 class Curves(NamedTuple):
     times: Floats
     heights: Floats  # [time, species], NaN while a species is gone
-
-    def joined(self, species: Ints) -> tuple[Floats, Floats]:
-        """Several curves as one with gaps, because each plot item costs more than its points do."""
-        heights = np.full((len(species), len(self.times) + 1), np.nan)
-        heights[:, :-1] = self.heights[:, species].T
-        return np.tile(np.append(self.times, self.times[-1]), len(species)), heights.ravel()
 
 
 def curves(run: Replicate, span: tuple[float, float], points: int, floor: float | None) -> Curves:
@@ -36,6 +30,12 @@ def curves(run: Replicate, span: tuple[float, float], points: int, floor: float 
 
 
 def round_up(value: float) -> float:
-    """The next of 1, 1.5, 2, 3, 5, 7.5, 10, 15…, so that an axis grows now and then, not at every frame."""
+    """The next of ten steps to a decade, so that an axis grows now and then, not at every frame."""
     power = 10.0 ** np.floor(np.log10(value))
-    return float(next(step * power for step in (1, 1.5, 2, 3, 5, 7.5, 10, 15) if step * power >= value))
+    return float(
+        next(
+            step * power
+            for step in (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.5, 8, 10, 12.5)
+            if step * power >= value
+        )
+    )

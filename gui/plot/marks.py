@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTransform
 
 from gui.canvas.layout import spread
+from gui.plot.lines import Overlay
 from gui.theme import LIGHT, tint
 
 
@@ -18,27 +19,18 @@ class Mark(NamedTuple):
     colour: QColor
 
 
-class Marks(pg.GraphicsObject):
-    """Drawn in pixels over a view box, so that text and crosses keep their size."""
-
+class Marks(Overlay):
     def __init__(self, view: pg.ViewBox, font: QFont) -> None:
-        super().__init__()
+        super().__init__(view, depth=20)
         self.theme = LIGHT
         self.actions: list[Mark] = []
         self.losses: list[Mark] = []
         self.names: list[Mark] = []
-        self._view, self._font, self._metrics = view, font, QFontMetricsF(font)
-        self.setParentItem(view)
-        self.setZValue(100)
-        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
-        view.sigResized.connect(self.prepareGeometryChange)
-
-    def boundingRect(self) -> QRectF:
-        return self._view.rect()
+        self._font, self._metrics = font, QFontMetricsF(font)
 
     def paint(self, painter: QPainter, *_: object) -> None:
         box, line, ascent = self.boundingRect(), self._metrics.height(), self._metrics.ascent()
-        to_pixels: QTransform = self._view.childTransform()
+        to_pixels: QTransform = self.view.childTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self._font)
 

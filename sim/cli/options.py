@@ -57,7 +57,7 @@ source_options = together(
             "assignments",
             metavar="NAME=VALUE[@T]",
             multiple=True,
-            help="Set a parameter: e, m, kappa, r, SPECIES.growth, SPECIES.self_regulation or SPECIES.density. "
+            help="Set e, m, kappa, r, SPECIES.growth, SPECIES.self_regulation or SPECIES.density. "
             "In a run, @T sets it at that time. Repeatable.",
         ),
     ]
@@ -66,9 +66,7 @@ source_options = together(
 
 def output_options(*tables: str) -> Decorator:
     choice = Spec("Table", "The table to print.", kind=str, choices=dict.fromkeys([*tables, "settings"], ""))
-    out_help = (
-        "Also save every table and the settings, to a .xlsx file or a folder; or the printed one to a .csv."
-    )
+    out_help = "Also save all tables, to a .xlsx file or a folder; or the printed one to a .csv file."
     return together(
         [option("table", choice, tables[0]), click.option("--out", metavar="PATH", help=out_help)]
     )

@@ -224,7 +224,7 @@ class SetParameter(Action):
         model = state.model.with_parameters({self.parameter: self.value})
         if not np.array_equal(model.start, state.model.start):
             raise InputError(
-                f"{self.parameter} matters only before the run starts; reintroduce or scale the species instead."
+                f"{self.parameter} matters only before the run starts; reintroduce the species instead."
             )
         return state._replace(model=model)
 

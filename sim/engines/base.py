@@ -1,13 +1,12 @@
 """What every engine does, and the settings that choose one."""
 
-import copy
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
-from sim.arrays import Floats
+from sim.arrays import Floats, with_own_arrays
 from sim.models.base import Model, Pressures
 from sim.seeds import SEED, seed_or_fresh
 from sim.settings import Settings, Spec, setting
@@ -110,11 +109,7 @@ class Engine(ABC):
 
     def copy(self) -> Self:
         """An engine that will follow the same path on its own."""
-        twin = copy.copy(self)
-        for name, value in vars(self).items():
-            if isinstance(value, np.ndarray):
-                setattr(twin, name, value.copy())
-        return twin
+        return with_own_arrays(self)
 
 
 def runaway(species: str, time: float, limit: str) -> str:

@@ -1,24 +1,15 @@
-"""The `ode` engine: compiled explicit steps, and SciPy's Radau method while the web is stiff."""
+"""The `ode` engine: densities that follow the model's differential equations."""
 
-import copy
-import math
-from typing import Any, Self
-
-import numpy as np
+from typing import TYPE_CHECKING, Self
 
 from sim.arrays import Floats
-from sim.engines import ode_kernel as k
 from sim.engines.base import UNBOUNDED, Engine, EngineSettings, runaway
 from sim.models.base import Model, Pressures
 
+if TYPE_CHECKING:
+    from sim.engines.ode_stepper import Stepper
+
 _SMALLEST = 1e-300  # stands in for a threshold of 0, so that no survivor is a denormal number
-
-# Stiffness is found by trial. After _PATIENCE explicit steps Radau takes over, for as long as each _TRIAL
-# of its steps are on average _GAIN times as long as the explicit ones. Each failure doubles the patience.
-_PATIENCE, _TRIAL, _GAIN = 5000, 50, 20
-
-_FRACTIONS = np.linspace(0.0, 1.0, 5)
-_TO_POLYNOMIAL = np.linalg.inv(np.vander(_FRACTIONS, increasing=True))
 
 
 class Ode(Engine):
@@ -28,91 +19,25 @@ class Ode(Engine):
         assert settings.threshold is not None
         self.floor = max(settings.threshold, _SMALLEST)
         self.absence = f"at or below the threshold of {settings.threshold:g}; lower the threshold"
-        self.implicit_steps = 0
 
     def restart(self, time: float, abundance: Floats, model: Model, pressures: Pressures) -> None:
-        self.time, self.abundance = time, abundance
-        self._species = model.species
-        self._dynamics = model.dynamics(pressures)
-        self._live = np.flatnonzero(abundance)
-        self._x = np.zeros(len(abundance))
-        self._work = np.zeros((k.ROWS, len(self._live)))
-        self._work[k.Y] = np.log(abundance[self._live])
-        self._clock = np.zeros(6)
-        self._clock[[k.START, k.NEXT_SPAN, k.LAST_ERROR]] = time, 0.01, 1e-4
-        self._state = np.array([k.COLD, len(self._live), -1, 0], dtype=np.int64)
-        self._budget = 1 + 1_000_000 // (len(self._dynamics.reals) + 10 * len(abundance))
-        self._go_explicit(_PATIENCE)
+        self.time, self.abundance, self._model, self._pressures = time, abundance, model, pressures
+        self.stepper: Stepper | None = None
 
     def advance(self, until: float, times: Floats, out: Floats) -> None:
-        address, reals, ints, _ = self._dynamics
-        now = np.zeros(len(self._x))
-        limits = math.log(self.floor), math.log(UNBOUNDED)
-        state = self._clock, self._state, self._live, self._work, self._x
-        why, self.time = k.advance(
-            address, reals, ints, *limits, *state, until, times, out, now, self._budget
-        )
-        self.abundance = now
-        if why == k.RUNAWAY:
-            self.stopped = runaway(self._species[now.argmax()], self.time, "a density of 1e15")
-        elif why == k.NEEDS_STEP:
-            self._implicit_step()
+        if self.stepper is None:
+            from sim.engines.ode_stepper import Stepper  # only now, so that the window opens without Numba
+
+            self.stepper = Stepper(
+                self.time, self.abundance, self._model.dynamics(self._pressures), self.floor
+            )
+        self.time, self.abundance, unbounded = self.stepper.advance(until, times, out)
+        if unbounded:
+            self.stopped = runaway(
+                self._model.species[self.abundance.argmax()], self.time, "a density of 1e15"
+            )
 
     def copy(self) -> Self:
         twin = super().copy()
-        twin._radau = copy.copy(self._radau)  # it replaces its arrays at each step, and never writes to them
+        twin.stepper = self.stepper and self.stepper.copy()
         return twin
-
-    def _go_explicit(self, patience: int) -> None:
-        self._radau: Any = None
-        self._patience, self._since, self._tried = patience, self._clock[k.START], 0
-        self._state[[k.PHASE, k.STEPS_LEFT]] = k.COLD, patience
-
-    def _implicit_step(self) -> None:
-        start, count = self._clock[k.START], self._state[k.COUNT]
-        if self._radau is None:
-            self._explicit_span, self._since = (start - self._since) / self._patience, start
-        too_slow = self._tried == _TRIAL and start - self._since < _TRIAL * _GAIN * self._explicit_span
-        if count == 0 or too_slow:
-            return self._go_explicit(2 * self._patience)
-        if self._tried == _TRIAL:
-            self._since, self._tried = start, 0
-        # Newton's trial points can overflow; Radau then shortens the step.
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            if self._radau is None or self._radau.n != count:
-                self._radau = self._new_radau(count)
-            try:
-                failure = self._radau.step()
-            except ValueError as error:  # an overflow that reached its linear solver
-                failure = error
-        if failure:
-            return self._go_explicit(2 * self._patience)
-        span = self._radau.t - self._radau.t_old
-        values = self._radau.dense_output()(self._radau.t_old + span * _FRACTIONS).T
-        polynomial = _TO_POLYNOMIAL @ (values - values[0])
-        polynomial[0] = values[0]
-        self._work[k.POLYNOMIAL : k.STAGES, :count] = polynomial
-        self._work[k.Y, :count] = self._radau.y
-        self._clock[k.SPAN], self._state[k.PHASE] = span, k.STEPPED
-        self._tried += 1
-        self.implicit_steps += 1
-
-    def _new_radau(self, count: int) -> Any:
-        from scipy.integrate import Radau
-
-        address, reals, ints, slopes = self._dynamics
-        live, size = self._live[:count].copy(), len(self._x)
-
-        def slope(_time: float, y: Floats) -> Floats:
-            out = np.empty(count)
-            k.slope(address, reals, ints, live, np.ascontiguousarray(y), np.zeros(size), out)
-            return out
-
-        def jacobian(_time: float, y: Floats) -> Floats:
-            x = np.zeros(size)
-            x[live] = np.exp(y)
-            return slopes(x)[np.ix_(live, live)] * x[live]
-
-        y = self._work[k.Y, :count].copy()
-        first = self._clock[k.SPAN]
-        return Radau(slope, 0.0, y, 1e300, jac=jacobian, first_step=first, atol=k.TOLERANCE, rtol=1e-13)

@@ -63,7 +63,7 @@ def _layout(grid: Grid, warnings: list[str]) -> _Layout:
     if header.cell(used[0]) and numeric(header.cells):
         if len(rows) != len(used):
             raise InputError(
-                f"A matrix with no names must be square, but this has {len(rows)} rows and {len(used)} columns."
+                f"A matrix with no names must be square, not {len(rows)} rows by {len(used)} columns."
             )
         names = [str(i + 1) for i in range(len(rows))]
         _check_widths(rows, names, used)
@@ -154,7 +154,7 @@ def _as_in_rows(columns: list[str], rows: list[str], warnings: list[str]) -> lis
         return columns
     warnings.append(
         f"{len(differing)} of the column names differ from the row names, such as "
-        f'"{differing[0][1]}" and "{differing[0][0]}"; they were matched by position, and named as in the rows.'
+        f'"{differing[0][1]}" and "{differing[0][0]}"; they were matched by position, using the rows\' names.'
     )
     return rows
 

@@ -42,7 +42,7 @@ def read_rates(grid: Grid, name: str, warnings: list[str]) -> LotkaVolterra:
                 raise InputError(f"{place(row, column, one)}: the {what} is missing.")
         if (grid.delimiter and len(row.cells) <= max(columns)) or any(row.cells[len(header.cells) :]):
             raise InputError(
-                f"Row {row.number} ({one}) has {len(row.cells)} cells, but the header has {len(header.cells)}."
+                f"Row {row.number} ({one}) has {len(row.cells)} cells, and the header {len(header.cells)}."
             )
     values = np.array(grid.numbers(rows, columns, species, "write 0 for no effect"))
     for i in np.flatnonzero(values[:, 1] < 0):

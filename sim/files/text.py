@@ -67,7 +67,10 @@ def _guess_code_page(data: bytes) -> Text:
     chaos = {name: round(match.chaos, 1) for match in matches for name in match.could_be_from_charset}
     encoding = min(_CODE_PAGES, key=lambda name: chaos.get(name, 9))
     example = next(iter(words), b"").decode(encoding, errors="replace")[:40]
-    warning = f'The file is not UTF-8, so it was read as {encoding}; if "{example}" looks wrong, save it as CSV UTF-8.'
+    warning = (
+        f"The file is not UTF-8, so it was read as {encoding}; "
+        f'if "{example}" looks wrong, save it again as UTF-8.'
+    )
     return Text(data.decode(encoding, errors="replace"), (warning,))
 
 

@@ -22,7 +22,7 @@ MODELS = {
 }
 MODEL = Spec(
     "Model",
-    "How the web gets its rates. By default a rates table keeps its own, and any other web gets mass-balance.",
+    "How the web gets its rates. By default a rates table keeps its own, and others get mass-balance.",
     kind=str,
     choices={name: kind.label for name, kind in MODELS.items()},
     optional=True,

@@ -114,5 +114,5 @@ def _instability(interactions: Floats, density: Floats) -> tuple[str, ...]:
 def mass_balance(
     web: Web, *, efficiency: float = 0.5, death_rate: float = 0.2, self_regulation: float = 0.25
 ) -> LotkaVolterra:
-    """Give a web Lotka–Volterra rates at which producers grow, consumers starve without prey, and all balance."""
+    """Give a web rates that balance: producers grow, and consumers starve without prey."""
     return MassBalance(efficiency, death_rate, self_regulation).model(web)

@@ -30,7 +30,8 @@ def niche_web(
     """A niche-model web, its species numbered by niche value.
 
     Self-links are dropped, and of two species that eat each other one direction stays, so the web has
-    slightly fewer links than `connectance` asks. `distinct` redraws isolated and trophically identical species.
+    slightly fewer links than `connectance` asks. `distinct` redraws isolated and trophically
+    identical species.
     """
     size = SPECIES.check(species)
     connectance = dataclasses.replace(CONNECTANCE, optional=False).check(connectance)

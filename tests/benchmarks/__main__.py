@@ -1,0 +1,23 @@
+"""The benchmarks: `python3 packaging/start.py benchmark [NAME ...]`. Each compares within one run."""
+
+import os
+import sys
+from pathlib import Path
+
+from tests.benchmarks import engines, window
+
+BENCHMARKS = {
+    "exact": engines.exact,
+    "ode": engines.ode,
+    "window": window.frames_and_clicks,
+    "start": window.start,
+    "memory": window.memory,
+}
+
+shared = Path(os.environ.get("TROPHICA_SHARED", Path(__file__).parents[3] / "shared"))
+names = sys.argv[1:] or [name for name in BENCHMARKS if name != "memory"]
+if unknown := set(names) - BENCHMARKS.keys():
+    sys.exit(f"There is no benchmark {unknown.pop()}; choose from {', '.join(BENCHMARKS)}.")
+for name in names:
+    print(f"\n== {name}", flush=True)
+    BENCHMARKS[name](shared)
