@@ -60,6 +60,7 @@ class ActionCard(QFrame):
                 grid.addWidget(widget, row, column)
         self.hide()
         canvas.picked.connect(self.open_at)
+        canvas.entered.connect(self.open_for_keys)
         canvas.resized.connect(self._place)
         canvas.moved.connect(self.dismiss)
         session.selection_changed.connect(self.dismiss)
@@ -91,6 +92,12 @@ class ActionCard(QFrame):
         if kind in self.amounts:
             self.amounts[kind].setFocus()
             self.amounts[kind].selectAll()
+
+    def open_for_keys(self, species: int) -> None:
+        """Open with the first button ready for Enter."""
+        self.open_at(species)
+        for button in [button for button in self.buttons.values() if button.isVisible()][:1]:
+            button.setFocus()
 
     def _place(self) -> None:
         if self._species not in self._session.selection:

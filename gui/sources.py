@@ -1,5 +1,6 @@
 """Getting a web into the window: a file, an example or a generator."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings
@@ -26,7 +27,7 @@ class Sources(QObject):
         self.generator = dialogs.GenerateDialog(window, self.generate)
         self.examples = QMenu("E&xamples", window, toolTipsVisible=True)
         for name, example in EXAMPLES.items():
-            action = self.examples.addAction(example.title, lambda name=name: self.open(PREFIX + name))
+            action = self.examples.addAction(example.title, partial(self.open, PREFIX + name, None))
             action.setToolTip(tooltip(example.about))
         self.recent = QMenu("Open &recent", window)
         self._list_recent()
@@ -71,5 +72,5 @@ class Sources(QObject):
     def _list_recent(self) -> None:
         self.recent.clear()
         for path in self._recent():
-            self.recent.addAction(menu_text(path), lambda path=path: self.open(path))
+            self.recent.addAction(menu_text(path), partial(self.open, path, None))
         self.recent.setEnabled(not self.recent.isEmpty())

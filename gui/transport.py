@@ -14,7 +14,8 @@ SPEEDS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000)
 
 class Transport(QToolBar):
     def __init__(self, session: Session, window: QWidget) -> None:
-        super().__init__("Run", window, movable=False, objectName="transport")
+        super().__init__("Run", window, movable=False)
+        self.setObjectName("transport")
         self._session = session
         self._shown: object = None
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
@@ -28,7 +29,9 @@ class Transport(QToolBar):
         self.button = QPushButton("▶  Run")
         self.button.setToolTip(self.play.toolTip())
         self.button.clicked.connect(self.play.trigger)
-        self.speed = QSlider(Qt.Orientation.Horizontal, maximum=len(SPEEDS) - 1, pageStep=1)
+        self.speed = QSlider(Qt.Orientation.Horizontal)
+        self.speed.setMaximum(len(SPEEDS) - 1)
+        self.speed.setPageStep(1)
         self.speed.setFixedWidth(120)
         self.speed.setAccessibleName("Speed")
         self.speed.setToolTip("Time units for each second. The speed never changes the result.")

@@ -53,7 +53,7 @@ class Window(QMainWindow):
         self._arrange()
         menus.build(self)
 
-        self.species_panel.picked.connect(self.card.open_at)
+        self.species_panel.picked.connect(self.card.open_for_keys)
         self.web_panel.swap.clicked.connect(self.sources.swap)
         self.exports.saved.connect(self.status.tell)
         session.opened.connect(self._opened)
@@ -96,7 +96,8 @@ class Window(QMainWindow):
         self.docks = []
         self.run_panel.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         for title, content in (("Run settings", self.run_panel), ("Species, model and web", self.side)):
-            dock = QDockWidget(title, self, objectName=title)
+            dock = QDockWidget(title, self)
+            dock.setObjectName(title)
             dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
             dock.setWidget(content)
             # Wide enough for every form, so that the canvas does not shift as forms come and go.

@@ -6,7 +6,6 @@ import numbers
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 from sim.errors import InputError, unknown
@@ -98,12 +97,11 @@ def _parse(text: str) -> float | int | None:
     return None
 
 
-def setting(spec: Spec, default: Any = dataclasses.MISSING, *, kw_only: bool = False) -> Any:
+def setting(spec: Spec, default: Any = dataclasses.MISSING) -> Any:
     """A field of a `Settings` dataclass."""
-    return dataclasses.field(default=default, kw_only=kw_only, metadata={"spec": spec})
+    return dataclasses.field(default=default, metadata={"spec": spec})
 
 
-@cache
 def specs(settings: type) -> dict[str, Spec]:
     """The described fields of a `Settings` dataclass, in order."""
     return {f.name: f.metadata["spec"] for f in dataclasses.fields(settings) if "spec" in f.metadata}

@@ -73,7 +73,7 @@ class Drawing:
         self.look(self.zoom, self.shift)
 
     def neighbourhood(self, focus: Collection[int]) -> Flags:
-        near = self.web.eats[list(focus)].any(axis=0) | self.web.eats[:, list(focus)].any(axis=1)
+        near = np.any(self.web.eats[list(focus)] | self.web.eats.T[list(focus)], axis=0)
         near[list(focus)] = True
         return near
 

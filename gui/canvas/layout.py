@@ -78,7 +78,7 @@ def place_labels(
     centres: Floats, radius: float, widths: Floats, line: float, size: tuple[float, float], order: list[int]
 ) -> dict[int, tuple[float, float]]:
     """The top left corner of each label that fits, in this order, touching no disc and no other label."""
-    visible = ((centres > -radius) & (centres < np.add(size, radius))).all(axis=1)
+    visible = np.all((centres > -radius) & (centres < np.add(size, radius)), axis=1)
     discs = np.hstack([centres[visible] - radius, centres[visible] + radius])
     boxes, used, corners = np.vstack([discs, np.empty((len(order), 4))]), len(discs), {}
     gap = radius + 3

@@ -39,6 +39,7 @@ def _xy(point: QPointF) -> Floats:
 
 class Canvas(QWidget):
     picked = Signal(int)  # a species was chosen, to be acted on
+    entered = Signal(int)  # the same, by keyboard
     moved = Signal()  # the user panned, zoomed or dragged
     resized = Signal()
 
@@ -259,7 +260,7 @@ class Canvas(QWidget):
         if key == Qt.Key.Key_Escape:
             self._session.select(())
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and selection:
-            self.picked.emit(selection[-1])
+            self.entered.emit(selection[-1])
         elif key in _ARROWS and self.drawing:
             start = self.drawing.centres[selection[-1]] if selection else np.array(self.drawing.size) / 2
             offsets = self.drawing.centres - start

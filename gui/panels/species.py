@@ -120,7 +120,8 @@ class SpeciesPanel(QWidget):
         session.selection_changed.connect(self._selected_elsewhere)
 
     def _make_view(self) -> QTableView:
-        view = QTableView(showGrid=False, wordWrap=False, tabKeyNavigation=False)
+        view = QTableView(showGrid=False, wordWrap=False)
+        view.setTabKeyNavigation(False)
         view.setModel(self._sorted)
         view.setAccessibleName("Species")
         view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)

@@ -44,6 +44,7 @@ class Chart(pg.PlotWidget):
         self.following = True  # the axes follow the run, until the user zooms
         self._for_print = for_print
         self._limits: object = None
+        self._look: object = None
         self._drawn: tuple[Curves, Flags] | None = None
         self._font = QFont(self.font())
         self._font.setPixelSize(12 if for_print else 11)

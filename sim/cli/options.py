@@ -89,15 +89,14 @@ def parse_action(kind: type[SpeciesAction], text: str, species: tuple[str, ...])
     described = kind.amount_spec()
     needs_amount = described is not None and not described[1].optional
     head, at, time = text.rpartition("@")
-    names_first = text in species or (described and text.rpartition("=")[0] in species)
-    if not at or names_first:
+    if not at or "=" in time or text in species:
         head, time = text, "0"
     name, equals, amount = head.rpartition("=")
     if described is None or (not needs_amount and (head in species or not equals)):
         return kind(head.strip(), at=time)  # type: ignore[arg-type]
     if not equals:
         raise InputError(f'--{kind.kind} takes {_form(kind)}, not "{text}".')
-    return kind(name.strip(), amount, at=time)  # type: ignore[arg-type, call-arg]
+    return kind(name.strip(), **{"at": time, described[0]: amount})  # type: ignore[arg-type]
 
 
 def parse_assignments(texts: Iterable[str]) -> tuple[dict[str, Any], list[Action]]:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -29,7 +29,8 @@ class Action(Settings, ABC):
     kind: ClassVar[str]  # its name in tables and flags
     help: ClassVar[str]
 
-    at: float = setting(_TIME, 0.0, kw_only=True)
+    _: KW_ONLY
+    at: float = setting(_TIME, 0.0)
 
     @classmethod
     def amount_spec(cls) -> tuple[str, Spec] | None:

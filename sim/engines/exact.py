@@ -45,14 +45,12 @@ class Exact(Engine):
 
     def _keep_possible(self, events: Events) -> None:
         possible = (self._counts[events.target] > 0) & (self._counts[events.partner] > 0)
-        self._events = Events(*(column[possible] for column in events))
+        self._events = Events._make(column[possible] for column in events)
 
     def advance(self, until: float, times: Floats, out: Floats) -> None:
         now = np.zeros(len(self._species))
-        state = int(self.floor), self._ceiling, self._clock, self._counts, self._state
-        self.time, leaver = exact_kernel.advance(
-            *self._events, *state, until, times, out, now, _CANDIDATES_A_CALL
-        )
+        problem = *self._events, int(self.floor), self._ceiling, self._clock, self._counts, self._state
+        self.time, leaver = exact_kernel.advance(*problem, until, times, out, now, _CANDIDATES_A_CALL)
         if now.max() > self._ceiling:
             self.stopped = runaway(self._species[now.argmax()], self.time, f"{self._ceiling:,} individuals")
         elif leaver >= 0:

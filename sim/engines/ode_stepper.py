@@ -39,9 +39,8 @@ class Stepper:
         """As `Engine.advance`. Returns the time reached, the densities, and whether one has run away."""
         now = np.zeros(len(self._x))
         state = self._clock, self._state, self._live, self._work, self._x
-        why, time = k.advance(
-            *self._dynamics[:3], *self._limits, *state, until, times, out, now, self._budget
-        )
+        problem = *self._dynamics[:3], *self._limits, *state
+        why, time = k.advance(*problem, until, times, out, now, self._budget)
         if why == k.NEEDS_STEP:
             self._implicit_step()
         return time, now, why == k.RUNAWAY

@@ -73,7 +73,7 @@ def _diets_add_up(_names: Sequence[str], links: Floats) -> bool:
 
 def _has_food(_names: Sequence[str], links: Floats) -> bool:
     eats = (links > 0) & ~np.eye(len(links), dtype=bool)
-    basal = ~eats.any(axis=0)
+    basal = ~np.any(eats, axis=0)
     return len(links) < 8 or bool((reachable(eats, basal) & ~basal).any())
 
 

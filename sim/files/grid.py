@@ -15,6 +15,7 @@ from sim.web.foodweb import MOST_SPECIES
 _MOST_COLUMNS = MOST_SPECIES + 100
 _MOST_CELLS = _MOST_COLUMNS**2
 
+_AS_ASCII = str.maketrans("−\xa0\u202f’．０１２３４５６７８９", "-  '.0123456789")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark} ']\d{{3}})+([^\d{mark}]\d+)?") for mark in ",."}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or one and a bit
@@ -49,7 +50,7 @@ class Grid:
 
     def number(self, cell: str) -> float | None:
         """The finite number in a cell, or None if it holds none or could be read in two ways."""
-        text = cell.replace("−", "-").replace("\xa0", " ").replace("\u202f", " ").replace("’", "'")
+        text = cell if cell.isascii() else cell.translate(_AS_ASCII)
         scale = 0.01 if text.endswith("%") else 1.0
         text = text.removesuffix("%").strip()
         if _EITHER.fullmatch(text):
@@ -119,6 +120,11 @@ def not_a_number(row: Row, column: int, name: str, advice: str) -> InputError:
 def is_total(label: str) -> bool:
     """Whether a row or column with this label is a spreadsheet's sum, not a species."""
     return _TOTAL.fullmatch(label) is not None
+
+
+def is_remark(label: str) -> bool:
+    """Whether a column with this label holds someone's notes."""
+    return re.fullmatch(r"(note|remark|comment|reference|citation)s?", label, re.IGNORECASE) is not None
 
 
 def parse_delimited(text: str) -> Grid:

@@ -8,7 +8,7 @@ import numpy as np
 from sim.arrays import Floats
 from sim.errors import InputError
 from sim.files import direction
-from sim.files.grid import Grid, Row, is_total, place, short
+from sim.files.grid import Grid, Row, is_remark, is_total, place, short
 from sim.files.names import alike, match_key, number_repeats, repeats_warning
 from sim.files.text import clean_name
 from sim.web.foodweb import MOST_SPECIES, Web
@@ -53,13 +53,24 @@ def _layout(grid: Grid, warnings: list[str]) -> _Layout:
     rows = grid.from_header()
     width = max(len(row.cells) for row in rows)
     used = [column for column in range(width) if any(row.cell(column) for row in rows)]
-    if len(used) < 2 or len(rows) < 2:
-        raise InputError("This is not a food web: a matrix needs a row of predators and a column of prey.")
     header, body = rows[0], rows[1:]
+    used = [column for column in used if not is_remark(header.cell(column))] or used
+    for column in used:  # the names are usually first, but their column may have been moved
+        if not header.cell(column) and all(
+            row.cell(column) and grid.number(row.cell(column)) is None for row in body
+        ):
+            if grid.number(body[0].cell(used[0]) or "0") is not None and header.cell(used[0]):
+                used = [column, *(other for other in used if other != column)]
+            break
+    if len(used) < 2 or not body:
+        raise InputError("This is not a food web: a matrix needs a row of predators and a column of prey.")
 
     def numeric(cells: list[str]) -> bool:
         return all(grid.number(cell) is not None for cell in cells if cell)
 
+    cells = [cell for row in body[:50] for column in used[1:] if (cell := row.cell(column))]
+    if cells and not any(grid.number(cell) is not None for cell in cells):
+        raise InputError("This is not a food web: it has text where a matrix has numbers.")
     if header.cell(used[0]) and numeric(header.cells):
         if len(rows) != len(used):
             raise InputError(

@@ -7,7 +7,7 @@ import numpy as np
 
 from sim.errors import InputError, unknown
 from sim.files.export import write_csv
-from sim.files.grid import Grid, is_total, place
+from sim.files.grid import Grid, is_remark, is_total, place
 from sim.files.names import match_key
 from sim.files.text import clean_name
 from sim.models.base import Model
@@ -44,7 +44,7 @@ def read_rates(grid: Grid, name: str, warnings: list[str]) -> LotkaVolterra:
             raise InputError(
                 f"Row {row.number} ({one}) has {len(row.cells)} cells, and the header {len(header.cells)}."
             )
-    values = np.array(grid.numbers(rows, columns, species, "write 0 for no effect"))
+    values = np.array(grid.numbers(rows, columns, species, "every rate and density must be one"))
     for i in np.flatnonzero(values[:, 1] < 0):
         raise InputError(f"{place(rows[i], own[1], species[i])}: a density cannot be negative.")
     rates = Rates(values[:, 0], values[:, 2:], values[:, 1])
@@ -56,7 +56,7 @@ def _species_columns(header: list[str], species: list[str], taken: set[int]) -> 
     names = {
         column: clean_name(cell)
         for column, cell in enumerate(header)
-        if cell and column not in taken and not is_total(cell)
+        if cell and column not in taken and not is_total(cell) and not is_remark(cell)
     }
     exact = {name: column for column, name in names.items()}
     loose = {match_key(name): column for column, name in names.items()}
@@ -66,7 +66,8 @@ def _species_columns(header: list[str], species: list[str], taken: set[int]) -> 
     spare = [name for column, name in names.items() if column not in set(columns)]
     for one, column in zip(species, columns, strict=True):
         if column is None or columns.count(column) > 1:
-            raise unknown("column for the species", one, spare or exact or _HEADER)
+            what = "column for the species"
+            raise unknown(what, one, spare) if spare else InputError(f'There is no {what} "{one}".')
     if spare:
         raise InputError(f'The header names "{spare[0]}", but no row is left for that species.')
     return [column for column in columns if column is not None]

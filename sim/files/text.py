@@ -17,7 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "mac_roman", "cp1250", "cp1251", "cp1253", "cp850", "cp932", "gb18030", "cp949"]
+_LATIN = ["cp1252", "cp1250", "mac_roman", "cp850"]
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb2312", "cp949"]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _INVISIBLE = re.compile(r"[\x7f-\x9f\u200b\ufeff\ufffe\uffff]")
 # A spreadsheet runs a cell that starts like this. Leading apostrophes count, so escaping can be undone.
@@ -57,21 +58,35 @@ def decode(data: bytes) -> Text:
 
 
 def _guess_code_page(data: bytes) -> Text:
-    from charset_normalizer import from_bytes
-
     # Only the words with an unusual byte carry evidence; a table's numbers would drown it.
-    words = dict.fromkeys(
-        word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data[: 10**6]) if not word.isascii()
-    )
-    matches = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES, threshold=1.0)
-    chaos = {name: round(match.chaos, 1) for match in matches for name in match.could_be_from_charset}
-    encoding = min(_CODE_PAGES, key=lambda name: chaos.get(name, 9))
+    found = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[: 10**6]))
+    words = [word for word in found if not word.isascii()]
+    as_utf8 = b" ".join(words).decode(errors="replace")
+    if 2 * as_utf8.count("\ufffd") < sum(not letter.isascii() for letter in as_utf8):
+        return Text(data.decode(errors="replace"), ("The file has damaged characters, shown as \ufffd.",))
+    encoding = next((name for name in _LATIN if _reads_as_latin(words, name)), None)
+    if encoding is None:
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()
+        encoding = best.encoding if best else _LATIN[0]
     example = next(iter(words), b"").decode(encoding, errors="replace")[:40]
     warning = (
         f"The file is not UTF-8, so it was read as {encoding}; "
         f'if "{example}" looks wrong, save it again as UTF-8.'
     )
     return Text(data.decode(encoding, errors="replace"), (warning,))
+
+
+def _reads_as_latin(words: list[bytes], encoding: str) -> bool:
+    """Whether nearly all come out as words do: mostly plain letters, and no capital in the middle."""
+
+    def is_word(text: str) -> bool:
+        letters = re.sub("[–—‘’“”°µ×±\xa0]", " ", text).split()
+        usual = all(one.isalpha() and (one[1:] == one[1:].lower() or one.isupper()) for one in letters)
+        return usual and (len(text) < 3 or 3 * sum(map(str.isascii, text)) >= len(text))
+
+    return sum(is_word(word.decode(encoding, errors="replace")) for word in words) >= 0.9 * len(words)
 
 
 def clean_name(text: str) -> str:

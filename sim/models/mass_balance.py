@@ -57,7 +57,7 @@ class MassBalance(Recipe):
                 f"{web.species[density.argmin()]} is at trophic level {web.trophic_level.max():.0f}, "
                 "too high for mass-balance rates; use random rates."
             )
-        consumer = web.diet.any(axis=0)
+        consumer = np.any(web.diet, axis=0)
         markup = (1 + self.self_regulation) / self.efficiency
         diet, warnings = _weaken_loops(web, markup)
         intake = np.linalg.solve(

@@ -78,7 +78,7 @@ def generate_study(settings: GenerateSettings, stop: Stop | None = None) -> Mode
     while not _hopeless(counts, low, high):
         redraw = stream(seed, Purpose.REDRAW, len(counts)).generate_state(1)[0]
         run = _settling(_draw(settings, int(redraw) if counts else seed), SETTLING_TIME, None, stop)
-        counts.append(0 if run.stopped else np.count_nonzero(run.abundance))
+        counts.append(0 if run.stopped else int(np.count_nonzero(run.abundance)))
         if low <= counts[-1] <= high:
             return _survivors(run, f" Draw {len(counts)} from seed {seed}." if len(counts) > 1 else "")
     raise InputError(

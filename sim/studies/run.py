@@ -112,7 +112,7 @@ def spacing(settings: RunSettings) -> float:
 
 def sample_times(first: int, until: float, every: float, most: float = math.inf) -> Floats:
     """Up to `most` multiples of `every` before `until`, from multiple number `first` on."""
-    multiples = np.arange(first, min(math.ceil(until / every) + 1, first + most))
+    multiples = np.arange(first, min(math.ceil(until / every) + 1, first + most), dtype=np.float64)
     # Rounding makes 3 × 0.1 the 0.3 that a user typed for an action.
     times = np.round(multiples * every, 6 - math.floor(math.log10(every)))
     return times[times < until]

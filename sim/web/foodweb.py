@@ -74,7 +74,7 @@ class Web:
     @cached_property
     def basal(self) -> Flags:
         """Species that eat nothing but, at most, themselves."""
-        return ~self.eats.any(axis=0)
+        return ~np.any(self.eats, axis=0)
 
     @cached_property
     def unfed(self) -> Flags:

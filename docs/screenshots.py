@@ -1,0 +1,45 @@
+"""Makes the manual's screenshot: `.venv/bin/python -m docs.screenshots`, with a display."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+from PySide6.QtTest import QTest
+
+import sim
+from gui.app import application
+from gui.window import Window
+
+
+def main() -> None:
+    application()
+    with tempfile.TemporaryDirectory() as preferences:
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, preferences)
+        window = Window()
+        session = window.session
+        window.use_theme("light")
+        window.showNormal()
+        window.resize(1300, 740)
+
+        def wait_for(done: Callable[[], object]) -> None:
+            while not (session.caught_up and done()):
+                QTest.qWait(20)
+
+        def run_to(time: float) -> None:
+            session.set_setting("until", time)
+            session.toggle()
+            wait_for(lambda: session.status and not session.status.playing)
+
+        window.transport.speed.setValue(8)
+        run_to(20)
+        session.act([sim.Remove("s1")])
+        run_to(150)
+        QTest.qWait(500)
+        window.grab().save(str(Path(__file__).with_name("window.png")))
+        window.close()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,71 @@
+import os
+import threading
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import sim
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+AWKWARD_NAMES = ["=1+1", "<b>x</b>", "NA", "007", 'Gadus, "juv."', "'=x", "#N/A", "a@b=c", "Bär & Co"]
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of reference results and of other people's food webs."""
+    folder = Path(os.environ.get("TROPHICA_SHARED", Path(__file__).parents[2] / "shared"))
+    if not (folder / "reference").is_dir():
+        missing = f"The reference data are not at {folder}; see docs/development.md."
+        if os.environ.get("CI") == "true":
+            pytest.fail(missing)
+        pytest.skip(missing)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def cadiz_file(shared):
+    return shared / "data" / "matrix" / "FW_005.csv"
+
+
+@pytest.fixture(scope="session")
+def niche():
+    return sim.read_model("example:niche")
+
+
+@pytest.fixture
+def chain():
+    """Grass, a rabbit and a fox at their equilibrium of 2, 1 and 0.5."""
+    interactions = [[-0.25, -0.5, 0], [0.25, -0.1, -0.4], [0, 0.2, -0.2]]
+    return sim.lotka_volterra(["Grass", "Rabbit", "Fox"], [1, -0.2, -0.1], interactions, [2, 1, 0.5])
+
+
+@pytest.fixture
+def awkward():
+    """A food chain of names that spreadsheets and HTML would take for something else."""
+    size = len(AWKWARD_NAMES)
+    links = [
+        [int(predator > 0 and prey == (predator - 1) // 3) for predator in range(size)]
+        for prey in range(size)
+    ]
+    return sim.mass_balance(sim.Web(AWKWARD_NAMES, links, name="<i>web</i>"))
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="web.csv"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture(autouse=True)
+def no_thread_is_left_running():
+    yield
+    assert not [thread.name for thread in threading.enumerate() if thread.name.startswith("trophica")]

@@ -1,0 +1,74 @@
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication, QImage
+
+import sim
+from gui.window import Window
+from tests.gui.user import CTRL, User
+
+
+@pytest.fixture
+def after_a_run(user, awkward):
+    user.session.open(awkward)
+    user.wait()
+    user.run_to(2)
+    user.session.act([sim.Remove("<b>x</b>")])
+    user.run_to(60)
+    return user
+
+
+def test_the_workbook_holds_what_the_command_line_would_give(after_a_run, awkward, tmp_path):
+    path = after_a_run.export("All tables to Excel", tmp_path / "run.xlsx")
+    expected = sim.simulate(awkward, until=60, every=0.1, actions=[sim.Remove("<b>x</b>", at=2)])
+    sheets = pd.read_excel(path, sheet_name=None, keep_default_na=False, dtype={"species": str})
+    assert list(sheets) == list(expected)
+    columns = ["time", "abundance"]
+    assert_frame_equal(sheets["trajectory"][columns], expected.trajectory[columns], check_dtype=False)
+    assert sheets["extinctions"].species.tolist()[:1] == sheets["actions"].species.tolist() == ["<b>x</b>"]
+    assert after_a_run.window.status.activity.text() == f"Saved {path}"
+
+
+def test_a_second_folder_of_tables_leaves_the_first_alone(after_a_run, tmp_path):
+    for _ in range(2):
+        after_a_run.export("All tables to a folder", tmp_path)
+    assert sorted(path.parent.name for path in tmp_path.glob("*/actions.csv")) == [
+        "trophica-run",
+        "trophica-run-2",
+    ]
+
+
+@pytest.mark.parametrize("what", ["web", "plot"])
+def test_pictures_are_saved_as_png_and_svg_with_names_as_text(after_a_run, tmp_path, what):
+    image = QImage(str(after_a_run.export(f"Picture of the {what}", tmp_path / "picture.png")))
+    pixels = np.frombuffer(image.constBits(), np.uint32)
+    assert image.width() > 2000
+    assert 0.5 < (pixels == 0xFFFFFFFF).mean() < 0.999
+    drawing = ElementTree.parse(after_a_run.export(f"Picture of the {what}", tmp_path / "picture.svg"))
+    assert {"=1+1", "Bär & Co"} <= {text.strip() for text in drawing.getroot().itertext()}
+
+
+def test_the_species_table_copies_with_formulas_escaped(after_a_run):
+    after_a_run.window.species_panel.view.setFocus()
+    after_a_run.press(Qt.Key.Key_C, CTRL)
+    lines = QGuiApplication.clipboard().text().splitlines()
+    assert lines[0] == "Species\tLevel\tDensity"
+    assert lines[1].startswith("'=1+1\t1.0\t")
+
+
+def test_theme_and_recent_files_are_remembered(user, qtbot, write):
+    path = write(",B\nAlga,1\n")
+    user.open(path)
+    user.menu("Dark")
+    user.window.close()
+    again = User(qtbot, Window())
+    try:
+        assert again.session.theme is user.session.theme
+        again.menu(str(path))
+        assert again.record.initial.species == ("Alga", "B")
+    finally:
+        again.leave()

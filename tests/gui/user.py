@@ -1,0 +1,118 @@
+"""Drives the window with real mouse and key events."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMenu
+
+LEFT, NONE = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+CTRL = Qt.KeyboardModifier.ControlModifier
+
+
+class User:
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window, self.session = qtbot, window, window.session
+        window.showNormal()
+        window.resize(1366, 740)
+        self.activate()
+        self.wait()
+
+    def leave(self):
+        self.window.close()
+        self.window.deleteLater()
+
+    def activate(self):
+        self.window.activateWindow()
+        self.until(self.window.isActiveWindow)
+
+    def until(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)  # kernels may have to be compiled
+
+    def wait(self):
+        """Until everything asked for has happened."""
+        self.until(lambda: self.session.caught_up and not self.session.tasks.activity)
+        QApplication.processEvents()
+
+    @property
+    def record(self):
+        return self.session.frame.record
+
+    @property
+    def message(self):
+        return self.window.banner.message.text() if self.window.banner.isVisible() else ""
+
+    def click(self, widget, at=None, modifier=NONE):
+        """Through the window, so that the click goes to whatever is really at that spot."""
+        assert widget.isVisible() and widget.isEnabled()
+        top = widget.window()
+        QTest.mouseClick(top.windowHandle(), LEFT, modifier, widget.mapTo(top, at or widget.rect().center()))
+        self.wait()
+
+    def spot(self, species):
+        return self.window.canvas.position_of(self.record.initial.web.index(species))
+
+    def click_species(self, species, modifier=NONE):
+        self.click(self.window.canvas, self.spot(species), modifier)
+
+    def point(self, widget, at):
+        QTest.mouseMove(self.window.windowHandle(), widget.mapTo(self.window, at))
+
+    def drag(self, start, end, modifier=NONE):
+        canvas = self.window.canvas
+        QTest.mousePress(canvas, LEFT, modifier, start)
+        self.qtbot.mouseMove(canvas, end)
+        QTest.mouseRelease(canvas, LEFT, modifier, end)
+
+    def press(self, key, modifier=NONE):
+        QTest.keyClick(self.window.windowHandle(), key, modifier)
+        self.wait()
+
+    def type(self, field, text):
+        field.setFocus()
+        field.selectAll()
+        QTest.keyClicks(field, text)
+        QTest.keyClick(field, Qt.Key.Key_Return)
+        self.wait()
+
+    def choose(self, box, value):
+        box.setCurrentIndex(box.findData(value))
+        box.activated.emit(box.currentIndex())
+        self.wait()
+
+    def set(self, name, value):
+        field = self.window.run_panel.form.fields[name]
+        self.choose(field, value) if name == "engine" else self.type(field, str(value))
+        self.window.canvas.setFocus()
+
+    def menu(self, text):
+        actions = [action for menu in self.window.findChildren(QMenu) for action in menu.actions()]
+        next(action for action in actions if action.text().replace("&", "").startswith(text)).trigger()
+        self.wait()
+
+    def answer(self, path):
+        """Type a path into the file dialog that is open."""
+        dialog = next(dialog for dialog in self.window.findChildren(QFileDialog) if dialog.isVisible())
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+        self.wait()
+        self.activate()
+
+    def open(self, path):
+        self.menu("Open…")
+        self.answer(path)
+
+    def export(self, what, path):
+        self.menu(what)
+        self.answer(path)
+        return path
+
+    def run_to(self, time):
+        self.set("until", time)
+        self.window.transport.speed.setValue(self.window.transport.speed.maximum())
+        if not self.session.status.playing:
+            self.click(self.window.transport.button)
+        self.until(lambda: not self.session.status.playing and self.shows_the_present)
+
+    @property
+    def shows_the_present(self):
+        without = self.session.frame.without
+        return without is None or without.record.time == self.record.time or without.record.stopped
