@@ -1,5 +1,6 @@
 """Makes the manual's screenshot: `.venv/bin/python -m docs.screenshots`, with a display."""
 
+import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +18,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as preferences:
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, preferences)
+        os.environ["TROPHICA_RECOVERY"] = preferences
         window = Window()
         session = window.session
         window.use_theme("light")
@@ -38,7 +40,7 @@ def main() -> None:
         run_to(150)
         QTest.qWait(500)
         window.grab().save(str(Path(__file__).with_name("window.png")))
-        window.close()
+        window.shut_down()
 
 
 if __name__ == "__main__":

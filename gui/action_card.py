@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QPushButton, QWidget
 
@@ -16,10 +16,10 @@ from sim.errors import InputError
 # The button, the amount offered first, and what follows it.
 OFFERED: dict[type[SpeciesAction], tuple[str, str, str]] = {
     Remove: ("Remove", "", ""),
-    Scale: ("Cull or boost", "0.5", "× now"),
-    Mortality: ("Add mortality", "0.1", "per time"),
-    Suppress: ("Suppress growth", "0.5", "share"),
-    Support: ("Reduce deaths", "0.5", "share"),
+    Scale: ("Cull or boost", "0.5", "times as many"),
+    Mortality: ("Add mortality", "0.1", "per time unit"),
+    Suppress: ("Suppress growth", "0.5", "of its growth"),
+    Support: ("Reduce deaths", "0.5", "of its deaths"),
     Reintroduce: ("Reintroduce", "", "per area"),
 }
 
@@ -49,7 +49,7 @@ class ActionCard(QFrame):
             self._rows[kind] = [button]
             if described := kind.amount_spec():
                 line = self.amounts[kind] = QLineEdit(first)
-                line.setFixedWidth(62)
+                line.setFixedWidth(line.fontMetrics().horizontalAdvance("as at start") + 14)
                 line.setAlignment(Qt.AlignmentFlag.AlignRight)
                 line.setPlaceholderText("" if first else "as at start")
                 line.setToolTip(describe(described[1]))
@@ -68,7 +68,7 @@ class ActionCard(QFrame):
 
     def targets(self, kind: type[SpeciesAction]) -> list[str]:
         """The selected species that this kind of action can apply to."""
-        if not (frame := self._session.frame):
+        if not (frame := self._session.frame) or self._canvas.editing or not self._canvas.isVisible():
             return []
         state = frame.record.state
         return [state.model.species[i] for i in self._session.selection if kind.suits(state, i)]
@@ -76,13 +76,14 @@ class ActionCard(QFrame):
     def open_at(self, species: int, kind: type[SpeciesAction] | None = None) -> None:
         """Open beside a species; given a kind of action, with its amount ready to be typed."""
         frame, count = self._session.frame, len(self._session.selection)
-        if not frame or not count:
+        if not frame or not any(map(self.targets, OFFERED)):
             return
         name = frame.record.initial.species[species] if count == 1 else f"{count} species"
         self.title.setText(self.title.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 240))
         for offered, widgets in self._rows.items():
             for widget in widgets:
                 widget.setVisible(bool(self.targets(offered)))
+                widget.setEnabled(True)
         self.adjustSize()
         self._canvas.reveal(species)
         self._species = species
@@ -104,10 +105,19 @@ class ActionCard(QFrame):
             return
         window = self.window()
         centre = self._canvas.mapTo(window, self._canvas.position_of(self._species))
-        # Above the species if it is low on the canvas: its label and its row stay in view.
-        above = centre.y() - self.height() - 24
-        y = above if above > self._canvas.mapTo(window, QPoint()).y() else centre.y() + 24
-        self.move(max(4, min(centre.x() - 24, window.width() - self.width() - 4)), y)
+        corner = self._canvas.mapTo(window, QPoint())
+        drawing, size = self._canvas.drawing, self.sizeHint()
+        assert drawing is not None
+        # Of the four corners around the species, the one that hides fewest of its prey and predators.
+        lit = drawing.centres[drawing.neighbourhood(self._session.selection)].tolist()
+        boxes = [
+            QRect(QPoint(max(4, min(x, window.width() - size.width() - 4)), y), size)
+            for y in (centre.y() + 22, centre.y() - size.height() - 22)
+            for x in (centre.x() - 24, centre.x() + 24 - size.width())
+            if corner.y() <= y <= window.height() - size.height()
+        ] or [QRect(corner, size)]
+        hidden = [sum(box.contains(corner + QPoint(int(x), int(y))) for x, y in lit) for box in boxes]
+        self.move(boxes[hidden.index(min(hidden))].topLeft())
 
     def dismiss(self) -> None:
         if self.isVisible():

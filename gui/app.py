@@ -37,12 +37,13 @@ def launch(source: str | None = None) -> int:
 
     sys.excepthook = report
     for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, lambda *_: window.close())
+        signal.signal(stop, lambda *_: window.shut_down(keep_unsaved=True))
     heartbeat = QTimer(window, interval=250)  # Python handles a signal only when it next runs
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start()
+    window.closed.connect(app.exit)
     window.show()
     try:
         return app.exec()
     finally:
-        window.session.close()
+        window.shut_down(keep_unsaved=True)

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton
 
 from gui.session import Session
-from gui.text import label
+from gui.text import label, without_flags
 
 
 class Banner(QFrame):
@@ -15,6 +15,7 @@ class Banner(QFrame):
         self._session = session
         self._is_error = False
         self._warnings: tuple[str, ...] = ()
+        self._previewed: tuple[str, ...] = ()
         self.message = label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         close = QToolButton(autoRaise=True)
@@ -35,6 +36,13 @@ class Banner(QFrame):
     def refuse(self, text: str) -> None:
         self._show(text, is_error=True)
 
+    def skip(self, warnings: tuple[str, ...]) -> None:
+        """The user has read these about the web that opens next."""
+        self._previewed = warnings
+
+    def warn(self, text: str) -> None:
+        self._show(text, is_error=False)
+
     def _show(self, text: str, is_error: bool) -> None:
         self._is_error = is_error
         self.message.setText(text)
@@ -53,9 +61,10 @@ class Banner(QFrame):
             self.hide()
 
     def _opened(self) -> None:
-        self._warnings = ()
-        if not self._is_error:
-            self.hide()
+        if self._session.is_new:
+            self._warnings, self._previewed = self._previewed, ()
+            if not self._is_error:
+                self.hide()
 
     def _advanced(self) -> None:
         if not (frame := self._session.frame):
@@ -65,7 +74,8 @@ class Banner(QFrame):
             new, self._warnings = [text for text in now if text not in self._warnings], now
             if new:
                 self._show(
-                    " ".join(new[:2]) + (" The Web panel has more." if new[2:] else ""), is_error=False
+                    without_flags(" ".join(new[:2])) + (" The Web panel has more." if new[2:] else ""),
+                    is_error=False,
                 )
             elif not self._is_error:
                 self.hide()

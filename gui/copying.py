@@ -1,4 +1,4 @@
-"""Copying a table to the clipboard."""
+"""A table's context menu."""
 
 from collections.abc import Callable, Iterable, Sequence
 
@@ -8,12 +8,22 @@ from PySide6.QtWidgets import QWidget
 
 from sim.files.export import clipboard_text
 
+Keys = str | QKeySequence.StandardKey
 
-def offer_copy(widget: QWidget, rows: Callable[[], Iterable[Sequence[object]]]) -> None:
-    """Give the widget 'Copy table', on its context menu and on Ctrl+C."""
-    action = QAction("Copy table", widget)
-    action.setShortcut(QKeySequence.StandardKey.Copy)
+
+def offer(widget: QWidget, text: str, keys: Keys, slot: Callable[[], object]) -> None:
+    """An entry on the widget's context menu, with keys that work while the widget has the focus."""
+    action = QAction(text, widget)
+    action.setShortcut(QKeySequence(keys))
     action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-    action.triggered.connect(lambda: QGuiApplication.clipboard().setText(clipboard_text(rows())))
+    action.triggered.connect(lambda: slot())
     widget.addAction(action)
     widget.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+
+def offer_copy(
+    widget: QWidget,
+    rows: Callable[[], Iterable[Sequence[object]]],
+    keys: Keys = QKeySequence.StandardKey.Copy,
+) -> None:
+    offer(widget, "Copy table", keys, lambda: QGuiApplication.clipboard().setText(clipboard_text(rows())))

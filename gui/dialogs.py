@@ -1,15 +1,23 @@
 """Dialogs. None blocks: the run goes on behind each."""
 
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QSettings, Qt, QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QVBoxLayout, QWidget
 
 from gui.forms import Form
 from gui.text import label
 from sim.settings import specs
 from sim.studies.generate import GenerateSettings
+
+_PATTERNS = "*.trophica *.csv *.tsv *.txt *.xlsx *.xlsm *.graphml *.xml *.gml *.paj *.net *.scor *.dat *.web"
+
+
+def file_name(text: str) -> str:
+    return re.sub(r"\W+", "-", text).strip("-")[:80] or "web"
 
 
 def _file_dialog(parent: QWidget, title: str, then: Callable[[Path], None]) -> QFileDialog:
@@ -27,7 +35,7 @@ def _file_dialog(parent: QWidget, title: str, then: Callable[[Path], None]) -> Q
 def ask_to_open(parent: QWidget, then: Callable[[Path], None]) -> None:
     dialog = _file_dialog(parent, "Open a food web", then)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    dialog.setNameFilters(["Food webs (*.csv *.tsv *.txt)", "All files (*)"])
+    dialog.setNameFilters([f"Food webs and projects ({_PATTERNS})", "All files (*)"])
     dialog.open()
 
 
@@ -61,12 +69,16 @@ class GenerateDialog(QDialog):
 
     def __init__(self, parent: QWidget, then: Callable[[GenerateSettings], None]) -> None:
         super().__init__(parent)
-        self._then, self._just_refused = then, False
+        self._then = then
+        self._just_refused = QTimer(self, singleShot=True, interval=0)
         self.setWindowTitle("Generate a web")
         self.form = Form(specs(GenerateSettings), vars(GenerateSettings()))
         self.problem = label(wrap=True, bold=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.go = buttons.addButton("Generate", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.go.setFocusPolicy(
+            Qt.FocusPolicy.TabFocus
+        )  # a click leaves the field to `_generate`, which checks it
         column = QVBoxLayout(self)
         advice = (
             "Most species of a random web soon die out. Settle it to start from those that can live together."
@@ -74,24 +86,27 @@ class GenerateDialog(QDialog):
         for widget in (self.form, label(advice, wrap=True, muted=True), self.problem, buttons):
             column.addWidget(widget)
         self.setMinimumWidth(380)
-        self.form.refused.connect(self._refused)
-        self.form.changed.connect(self._changed)
+        self.form.refused.connect(self._entry_refused)
+        self.form.changed.connect(self.problem.clear)
         buttons.accepted.connect(self._generate)
         buttons.rejected.connect(self.reject)
 
     def _generate(self) -> None:
         self.form.commit()
-        if self._just_refused:  # the click that ended a bad entry must not go on with the old value
-            self._just_refused = False
-            return
-        self.problem.clear()
-        self.accept()
-        self._then(GenerateSettings(**self.form.values))
+        if not self._just_refused.isActive():
+            self.problem.clear()
+            self.go.setEnabled(False)
+            self._then(GenerateSettings(**self.form.values))
 
-    def _refused(self, text: str) -> None:
-        self._just_refused = True
+    def _entry_refused(self, text: str) -> None:
         self.problem.setText(text)
+        self._just_refused.start()  # the key or click that ended a bad entry must not go on with the old value
 
-    def _changed(self) -> None:
-        self._just_refused = False
-        self.problem.clear()
+    def refuse(self, text: str) -> None:
+        """The dialog stays open until its web is made, so a refusal shows where it can be put right."""
+        self.problem.setText(text)
+        self.go.setEnabled(True)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refuse("")
+        super().showEvent(event)

@@ -88,7 +88,7 @@ class EventLog(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._shown: tuple[object, ...] = (None, None, None)
+        self._shown: tuple[object, ...] = (None,) * 4
         self._told: dict[int, tuple[Loss, str]] = {}  # by id: a reason takes a while to work out
         self.entries: list[Entry] = []
         self.title = label("Events", bold=True)
@@ -110,6 +110,9 @@ class EventLog(QWidget):
         offer_copy(self.list, self._rows)
         session.advanced.connect(self._advanced)
         session.selection_changed.connect(self.list.viewport().update)
+        self._follows = True
+        self.list.verticalScrollBar().actionTriggered.connect(self._scrolled)
+        self.list.verticalScrollBar().rangeChanged.connect(self._grown)
         self.list.itemClicked.connect(self._chosen)
         self.list.itemActivated.connect(self._chosen)
 
@@ -118,7 +121,7 @@ class EventLog(QWidget):
             return
         record = frame.record
         other = frame.without.record.losses if frame.without else ()
-        shown = record.actions, record.losses, other
+        shown = record.actions, record.losses, other, record.stopped
         if any(now is not before for now, before in zip(shown, self._shown, strict=True)):
             self._shown = shown
             self._show(self._entries(frame))
@@ -138,7 +141,10 @@ class EventLog(QWidget):
         for loss, reason in self._told.values():
             if loss.cause != "removed":
                 after = causes.after(loss, record).rpartition(" at t = ")[0]  # its own entry has the time
-                details = [reason, f"after {after}" if after else "the first loss, with no action before it"]
+                details = [
+                    reason,
+                    *([f"after {after}"] if after else ["the first loss"] * (loss.cause == "primary")),
+                ]
                 if loss.species in anyway and loss.time > record.actions[-1].at <= anyway[loss.species]:
                     details.append(f"dies without that too, at t = {moment(anyway[loss.species])}")
                 entries.append(
@@ -147,11 +153,11 @@ class EventLog(QWidget):
         for action in record.actions:
             species = web.index(action.species) if isinstance(action, SpeciesAction) else None
             entries.append(Entry(action.at, species, sentence(str(action))))
+        if record.stopped:
+            entries.append(Entry(record.time, None, "The run stopped", (record.stopped,)))
         return sorted(entries, key=lambda entry: entry.time)
 
     def _show(self, entries: list[Entry]) -> None:
-        bar = self.list.verticalScrollBar()
-        at_end = bar.value() == bar.maximum()
         same = next(
             (i for i, pair in enumerate(zip(self.entries, entries, strict=False)) if pair[0] != pair[1]), None
         )
@@ -163,8 +169,15 @@ class EventLog(QWidget):
             item.setToolTip(tooltip(f"t = {entry.time:.6g}", entry.headline, *entry.details))
             self.list.addItem(item)
         self._hint.setVisible(not entries)
-        if at_end:
-            self.list.scrollToBottom()
+        self._follows = self._follows or not entries
+
+    def _scrolled(self) -> None:
+        bar = self.list.verticalScrollBar()
+        self._follows = bar.sliderPosition() >= bar.maximum()
+
+    def _grown(self, _low: int, high: int) -> None:
+        if self._follows:  # the newest stays in view, unless the user has scrolled back
+            self.list.verticalScrollBar().setValue(high)
 
     def _chosen(self, item: QListWidgetItem) -> None:
         if (species := self.entries[self.list.row(item)].species) is not None:

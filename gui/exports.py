@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,11 +10,14 @@ from PySide6.QtCore import QSize, Signal
 from PySide6.QtGui import QAction, QPainter
 from PySide6.QtWidgets import QMenu, QWidget
 
-from gui import dialogs, pictures
+from gui import caption, dialogs, pictures
 from gui.canvas.view import Canvas
+from gui.describe.heat_map import HeatMap
 from gui.plot.panel import PlotPanel
 from gui.session import Session
-from sim.files.rates import write_rates
+from sim.engines.simulation import Record
+from sim.files.export import write_tables
+from sim.files.writers import write_web
 from sim.studies.describe import describe
 from sim.studies.live import Frame
 
@@ -28,7 +30,9 @@ class ExportMenu(QMenu):
 
     saved = Signal(str)
 
-    def __init__(self, session: Session, canvas: Canvas, plot: PlotPanel, window: QWidget) -> None:
+    def __init__(
+        self, session: Session, canvas: Canvas, plot: PlotPanel, heat_map: HeatMap, window: QWidget
+    ) -> None:
         super().__init__("&Export", window)
         self._session, self._window = session, window
         self._offer("&All tables to Excel…", "run", _EXCEL, _save_run).setShortcut("Ctrl+E")
@@ -42,18 +46,47 @@ class ExportMenu(QMenu):
         ):
             self._offer(text, table, _CSV | _EXCEL, partial(_save_run, table=table))
         self.addSeparator()
-        self._offer("&Species…", "species", _CSV | _EXCEL, partial(_save_description, table="species"))
-        self._offer("&Links…", "links", _CSV | _EXCEL, partial(_save_description, table="links"))
-        self._offer(
-            "Rates ta&ble…", "rates", _CSV, lambda frame, path: write_rates(frame.record.state.model, path)
+        for text, table in (("&Species and their measures…", "species"), ("Su&mmary of the web…", "summary")):
+            self._offer(text, table, _CSV | _EXCEL, partial(_save_description, table=table))
+        self._kept = self._offer("Tables that came with the pro&ject…", "saved", _EXCEL, _save_kept)
+        self.aboutToShow.connect(
+            lambda: self._kept.setVisible(bool(session.frame and session.frame.extras.results))
         )
         self.addSeparator()
-        self._offer_picture("Picture of the &web…", "web", canvas.paint_picture, canvas.size)
-        self._offer_picture("Picture of the &plot…", "plot", plot.paint_picture, plot.picture_size)
+        for text, format in (
+            ("The web as a matr&ix…", "matrix"),
+            ("The web as a &link table…", "links"),
+            ("The web as &GraphML…", "graphml"),
+            ("The web as a rates ta&ble…", "rates"),
+        ):
+            kinds = {".graphml": "GraphML"} if format == "graphml" else _CSV
+            self._offer(text, format, kinds, partial(_save_web, format=format))
+        self.addSeparator()
+        self._offer_picture("Picture of the &web…", "web", canvas.paint_picture, canvas.size, caption.for_web)
+        self._offer_picture(
+            "Picture of the &plot…",
+            "plot",
+            plot.paint_picture,
+            plot.picture_size,
+            lambda record: caption.for_plot(record, plot.choices.dashed),
+        )
+
+        def heat_map_size() -> QSize:
+            if session.frame:  # its tab may never have been in view
+                heat_map.show_model(session.frame.record.initial)
+            return heat_map.picture_size()
+
+        self._offer_picture(
+            "Picture of the i&nteractions…",
+            "interactions",
+            heat_map.paint_picture,
+            heat_map_size,
+            caption.for_interactions,
+        )
 
     def _ask(self, text: str, what: str, kinds: dict[str, str], then: Callable[[Path], None]) -> None:
         if frame := self._session.frame:
-            name = re.sub(r"\W+", "-", frame.record.initial.web.name).strip("-")
+            name = dialogs.file_name(frame.record.initial.web.name)
             title = "Export: " + text.replace("&", "").rstrip("…")
             dialogs.ask_to_save(self._window, title, f"{name}-{what}", kinds, then)
 
@@ -63,10 +96,16 @@ class ExportMenu(QMenu):
         return self.addAction(text, lambda: self._ask(text, what, kinds, partial(self._write, save)))
 
     def _offer_picture(
-        self, text: str, what: str, paint: Callable[[QPainter], None], size: Callable[[], QSize]
+        self,
+        text: str,
+        what: str,
+        paint: Callable[[QPainter], None],
+        size: Callable[[], QSize],
+        words: Callable[[Record], str],
     ) -> None:
         def chosen(path: Path) -> None:
-            picture = pictures.render(paint, size(), path.suffix.lower())
+            assert self._session.frame is not None
+            picture = pictures.render(paint, size(), words(self._session.frame.record), path.suffix.lower())
             self._write(lambda _frame, to: pictures.save(picture, to), path)
 
         self.addAction(text, lambda: self._ask(text, what, _PICTURES, chosen))
@@ -89,8 +128,19 @@ class ExportMenu(QMenu):
 
 
 def _save_run(frame: Frame, path: Path, table: str | None = None) -> None:
-    frame.results().save(path, table)
+    frame.results(respaced=table in (None, "trajectory")).save(path, table)
 
 
 def _save_description(frame: Frame, path: Path, table: str) -> None:
-    describe(frame.record.state.model).save(path, table)
+    describe(frame.record.initial).save(path, table)
+
+
+def _save_web(frame: Frame, path: Path, format: str) -> None:
+    write_web(frame.record.initial, path, format)
+
+
+def _save_kept(frame: Frame, path: Path) -> None:
+    studies = frame.extras.results.items()
+    write_tables(
+        {f"{study} {name}"[:28]: table for study, tables in studies for name, table in tables.items()}, path
+    )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
 
 from gui.text import label, sentence, tooltip
@@ -20,6 +21,11 @@ def as_text(value: Any) -> str:
     if isinstance(value, tuple):
         return "-".join(map(str, value))
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+class _Choice(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # a change restarts the run, which a stray turn of the wheel must not
 
 
 class Form(QWidget):
@@ -56,7 +62,7 @@ class Form(QWidget):
             box.clicked.connect(lambda checked: self._entered(name, checked))
             return box
         if spec.kind is str:
-            choice = QComboBox()
+            choice = _Choice()
             for value, text in spec.choices.items():
                 choice.addItem(text, value)
             choice.activated.connect(lambda: self._entered(name, choice.currentData()))
@@ -104,6 +110,6 @@ class Form(QWidget):
                 if not field.isModified() and field.text() != as_text(value):
                     field.setText(as_text(value))
                 if automatic and name in automatic:
-                    field.setPlaceholderText(as_text(automatic[name]))
+                    field.setPlaceholderText(as_text(automatic[name]) or "automatic")
             for widget in self._rows[name]:
                 widget.setHidden(only_if is not None and self.values[only_if[0]] not in only_if[1])

@@ -26,7 +26,9 @@ Dashed curves show what would have happened otherwise, and <b>Undo</b> rewinds.<
 <tr><td>Arrow keys, Enter</td><td>move between species, act on one</td></tr>
 <tr><td>Delete</td><td>remove the selection</td></tr>
 <tr><td>Wheel, drag, double-click</td><td>zoom, pan or move a species, show all</td></tr>
-</table>"""
+</table>
+<p>With <b>Edit web</b> on, double-click adds or renames a species, dragging from prey to predator links them,
+and Delete deletes the selected species or link.</p>"""
 
 
 def _add(menu: QMenu, text: str, slot: Callable[[], object], keys: str | Key = "") -> QAction:
@@ -39,12 +41,20 @@ def _add(menu: QMenu, text: str, slot: Callable[[], object], keys: str | Key = "
 def build(window: "Window") -> None:
     bar, transport, sources = window.menuBar(), window.transport, window.sources
     file = bar.addMenu("&File")
+    _add(file, "&New empty web", sources.new, Key.New)
+    transport.addAction(window.edit_bar.toggle)
+    transport.addSeparator()
     transport.addAction(_add(file, "&Open…", sources.choose_file, Key.Open))
+    _add(file, "Open a &folder…", sources.choose_folder)
     file.addMenu(sources.recent)
     transport.addAction(_add(file, "&Generate…", sources.generator.open, "Ctrl+G"))
-    for menu in (sources.examples, window.exports):
-        file.addMenu(menu)
-        transport.add_menu(menu)
+    file.addMenu(sources.examples)
+    transport.add_menu(sources.examples)
+    file.addSeparator()
+    transport.addAction(_add(file, "&Save", window.document.save, Key.Save))
+    _add(file, "Save &as…", window.document.save_as, "Ctrl+Shift+S")
+    file.addMenu(window.exports)
+    transport.add_menu(window.exports)
     file.addSeparator()
     _add(file, "&Quit", window.close, "Ctrl+Q")
 
@@ -52,6 +62,9 @@ def build(window: "Window") -> None:
     edit.addActions([transport.undo, transport.redo])
     edit.addSeparator()
     _add(edit, "&Find a species", window.find_species, Key.Find)
+    edit.addSeparator()
+    editor = window.edit_bar
+    edit.addActions([editor.toggle, editor.add, editor.rename, editor.link, editor.delete])
 
     bar.addMenu("&Run").addActions(
         [transport.play, transport.step, transport.reset, transport.faster, transport.slower]
@@ -86,6 +99,7 @@ def _species_menu(menu: QMenu, window: "Window") -> None:
 
     session.selection_changed.connect(enable)
     session.advanced.connect(enable)
+    window.tabs.currentChanged.connect(enable)
 
 
 def _view_menu(menu: QMenu, window: "Window") -> None:

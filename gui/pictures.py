@@ -3,17 +3,24 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QRect, QSize
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtCore import QBuffer, QPoint, QRect, QSize, Qt
+from PySide6.QtGui import QFont, QFontMetrics, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
+from gui.theme import LIGHT
 from sim.files.atomic import replacing
 
 _SCALE = 3  # pixels in a PNG for each on screen: about 300 to the inch
 
 
-def render(paint: Callable[[QPainter], None], size: QSize, suffix: str) -> QImage | bytes:
+def render(paint: Callable[[QPainter], None], size: QSize, caption: str, suffix: str) -> QImage | bytes:
     """Paint now, on the window's thread. `save` does the slow part."""
+    font = QFont()
+    font.setPixelSize(11)
+    wrap = int(Qt.TextFlag.TextWordWrap)
+    words = QRect(10, size.height() + 4, size.width() - 20, 0)
+    words.setHeight(QFontMetrics(font).boundingRect(words, wrap, caption).height() + 14)
+    size = QSize(size.width(), words.bottom())
     buffer = QBuffer()
     surface: QImage | QSvgGenerator
     if suffix == ".svg":
@@ -28,7 +35,13 @@ def render(paint: Callable[[QPainter], None], size: QSize, suffix: str) -> QImag
         surface.setDevicePixelRatio(_SCALE)
     with QPainter(surface) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillRect(QRect(QPoint(), size), LIGHT.paper)
+        painter.save()
         paint(painter)
+        painter.restore()
+        painter.setFont(font)
+        painter.setPen(LIGHT.muted)
+        painter.drawText(words, wrap, caption)
     return surface if isinstance(surface, QImage) else bytes(buffer.data().data())
 
 

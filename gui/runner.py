@@ -23,11 +23,15 @@ class Status(NamedTuple):
     undo: str  # what Undo would take back, or ""
     redo: str
     obeyed: int  # how many commands came before this
+    document: int  # how many projects have been opened
+    revision: int  # the same again only when undo returns to the same state; 0 as opened
 
 
 class _Step(NamedTuple):
     run: LiveRun
     what: str
+    revision: int
+    keeps_time: bool = False  # it changed nothing in the run, so undoing it does not rewind
 
 
 class Runner(QThread):
@@ -46,7 +50,7 @@ class Runner(QThread):
         self._speed, self._until, self._extension = speed, until, until
         self._playing, self._goal, self._last_tick = False, 0.0, 0.0
         self._warm: set[str] = set()
-        self._obeyed = 0
+        self._obeyed = self._document = self._revision = 0
         self._status: Status | None = None
         self._unread = False
 
@@ -126,26 +130,31 @@ class Runner(QThread):
         if self._live is None:
             return
         undo, redo = (steps[-1].what if steps else "" for steps in (self._past, self._future))
-        self._status = Status(self._live.frame(), self._playing, self._until, undo, redo, self._obeyed)
+        counts = self._obeyed, self._document, self._revision
+        self._status = Status(self._live.frame(), self._playing, self._until, undo, redo, *counts)
         if not self._unread:
             self._unread = True
             self.published.emit()
 
-    def open(self, make: Callable[[LiveRun | None], LiveRun]) -> None:
-        self._live = make(self._live)
+    def open(self, make: Callable[[LiveRun | None], list[LiveRun]]) -> None:
+        """Start on another project: its run before each of its actions, then its run as it is now."""
+        *earlier, self._live = runs = make(self._live)
         self._past.clear()
         self._future.clear()
-        self._until = self._extension
+        for number, (before, after) in enumerate(zip(earlier, runs[1:], strict=True), start=1):
+            self._past.append(_Step(before, str(after.frame().record.actions[-1]), -number))
+        self._document, self._revision = self._document + 1, 0
+        self.set_until(self._live.asked.until)
         self.pause()
 
-    def change(self, what: str, make: Callable[[LiveRun], LiveRun]) -> None:
+    def change(self, what: str, make: Callable[[LiveRun], LiveRun], keeps_time: bool = False) -> None:
         """Replace the run with one made from it, as one step to undo."""
-        if self._live is None:
+        if self._live is None or (new := make(self._live)) is self._live:
             return
-        old, self._live = self._live, make(self._live)
-        self._past.append(_Step(old, what))
+        self._past.append(_Step(self._live, what, self._revision, keeps_time))
         self._future.clear()
-        if not self._live.begun:
+        self._live, self._revision = new, self._obeyed + 1
+        if not new.begun and not keeps_time:
             self._until = self._extension
             self.pause()
 
@@ -158,9 +167,13 @@ class Runner(QThread):
     def _travel(self, source: deque[_Step] | list[_Step], to: deque[_Step] | list[_Step]) -> None:
         if source and self._live:
             step = source.pop()
-            to.append(_Step(self._live, step.what))
-            self._live = step.run
-            self.pause()
+            to.append(step._replace(run=self._live, revision=self._revision))
+            self._revision = step.revision
+            if step.keeps_time:
+                self._live = self._live.looking_like(step.run)
+            else:
+                self._live = step.run
+                self.pause()
 
     def toggle(self) -> None:
         if self._playing:

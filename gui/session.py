@@ -1,7 +1,6 @@
 """What every part of the window shares: the open model, its live run and the selection."""
 
-import dataclasses
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,15 +11,15 @@ from gui.tasks import Tasks
 from gui.theme import LIGHT, Theme
 from sim.engines.actions import Action
 from sim.models.base import Model
-from sim.models.catalogue import give_rates
 from sim.studies.live import Frame, LiveRun
 from sim.studies.run import RunSettings
 
+Places = Mapping[str, tuple[float, float] | None]
 DEFAULT_SPEED = 10.0  # time units a second
 
 
 class Session(QObject):
-    opened = Signal()  # another web
+    opened = Signal()  # another web, or an edited one
     advanced = Signal()  # another frame
     selection_changed = Signal()
     hover_changed = Signal()
@@ -34,13 +33,15 @@ class Session(QObject):
         self.selection: tuple[int, ...] = ()
         self.hover: int | None = None
         self.theme = LIGHT
-        self.tasks = Tasks(self)
+        self.tasks, self.saves = Tasks(self, threads=2), Tasks(self, threads=1)  # saves must keep their order
         self.runner = Runner(DEFAULT_SPEED, RunSettings.until)
-        self._given: Model | None = None  # the rates that the source came with, if it had any
+        self.is_new = True  # whether the latest `opened` is another project, not an edit of this one
+        self._waiting: list[tuple[int, Callable[[], None]]] = []
         self._sent = 0
         self.runner.published.connect(self._take, Qt.ConnectionType.QueuedConnection)
         self.runner.refused.connect(self.refused)
         self.tasks.failed.connect(self.refused)
+        self.saves.failed.connect(self.refused)
         self.runner.start()
 
     @property
@@ -52,13 +53,15 @@ class Session(QObject):
         """Whether the frame shows the outcome of every command sent."""
         return self.status is not None and self.status.obeyed == self._sent
 
-    @property
-    def given(self) -> Model | None:
-        same_web = self._given and self.frame and self._given.web is self.frame.record.initial.web
-        return self._given if same_web else None
+    def when_caught_up(self, then: Callable[[], None]) -> None:
+        if self.caught_up:
+            then()
+        else:
+            self._waiting.append((self._sent, then))
 
     def close(self) -> None:
         self.tasks.close()
+        self.saves.close()
         self.runner.close()
 
     def _send(self, command: Callable[..., None], *arguments: Any) -> None:
@@ -67,21 +70,42 @@ class Session(QObject):
         self.runner.send(partial(command, *arguments))
 
     def _take(self) -> None:
-        before, self.status = self.frame, self.runner.take()
-        if self.frame and (before is None or before.record.initial.web is not self.frame.record.initial.web):
-            self.selection, self.hover = (), None
+        before, status = self.status, self.runner.take()
+        if status is None:
+            return
+        self.status, self.is_new = status, before is None or before.document != status.document
+        web = status.frame.record.initial.web
+        if before is None or self.is_new or before.frame.record.initial.web is not web:
+            names = [] if before is None or self.is_new else before.frame.record.initial.species
+            self.selection = tuple(
+                web.index(names[i]) for i in self.selection if names and names[i] in web.species
+            )
+            self.hover = None
             self.opened.emit()
             self.selection_changed.emit()
+        while self._waiting and self._waiting[0][0] <= status.obeyed:
+            self._waiting.pop(0)[1]()
         self.advanced.emit()
 
-    def open(self, model: Model) -> None:
-        def make(old: LiveRun | None) -> LiveRun:
-            # The engine and the seed are the user's; the threshold and the area belong to the web.
-            asked = dataclasses.replace(old.asked, threshold=None, area=None) if old else RunSettings()
-            return LiveRun(model, asked)
+    def open(self, model: Model, then: Callable[[], None] = lambda: None) -> None:
+        def make(old: LiveRun | None) -> list[LiveRun]:
+            # The engine and the seed are the user's; the rest belongs to the web.
+            return [
+                LiveRun(model, RunSettings(old.asked.engine, seed=old.asked.seed) if old else RunSettings())
+            ]
 
-        self._given = model
+        self._open(make, then)
+
+    def resume(self, runs: list[LiveRun], then: Callable[[], None]) -> None:
+        self._open(lambda _old: runs, then)
+
+    def _open(self, make: Callable[[LiveRun | None], list[LiveRun]], then: Callable[[], None]) -> None:
+        old = self.status.document if self.status else 0
         self._send(self.runner.open, make)
+        self.when_caught_up(lambda: then() if self.status and self.status.document != old else None)
+
+    def pause(self) -> None:
+        self._send(self.runner.pause)
 
     def toggle(self) -> None:
         self._send(self.runner.toggle)
@@ -102,7 +126,7 @@ class Session(QObject):
         self._send(self.runner.change, what, make)
 
     def reset(self) -> None:
-        self._change("the reset", lambda run: LiveRun(run.model, run.asked))
+        self._change("the reset", lambda run: run.restarted())
 
     def act(self, actions: Sequence[Action]) -> None:
         if actions:
@@ -113,23 +137,32 @@ class Session(QObject):
         self._change(f"setting {name}", lambda run: run.with_parameter(name, value))
 
     def set_setting(self, name: str, value: Any) -> None:
-        """Any setting but the end time starts the run again, because it defines the whole run."""
+        """Any setting but the end time and the export's spacing defines the whole run, and restarts it."""
         if name == "until":
             self._send(self.runner.set_until, value)
+        elif name == "every":
+            self._send(self.runner.change, "the change of spacing", lambda run: run.spaced(value), True)
         else:
-            what = f"the change of {name.replace('_', ' ')}"
             self._change(
-                what, lambda run: LiveRun(run.model, dataclasses.replace(run.asked, **{name: value}))
+                f"the change of {name.replace('_', ' ')}", lambda run: run.restarted(**{name: value})
             )
 
     def use_model(self, name: str) -> None:
-        given = self.given
+        self._change("the change of model", lambda run: run.with_model(name))
 
+    def edit(self, what: str, edit: Callable[[Model], Model], places: Places | None = None) -> None:
         def make(run: LiveRun) -> LiveRun:
-            model = given if given and given.name == name else give_rates(run.model, name, run.settings.seed)
-            return LiveRun(model, run.asked)
+            model = edit(run.model)
+            return run if model is run.model else run.edited(model).arranged(places or {})
 
-        self._change("the change of model", make)
+        self._change(what, make)
+
+    def place(self, species: str, at: tuple[float, float]) -> None:
+        self._send(self.runner.change, f"moving {species}", lambda run: run.arranged({species: at}), True)
+
+    def tidy(self) -> None:
+        if self.frame and (places := dict.fromkeys(self.frame.extras.layout)):
+            self._send(self.runner.change, "tidying", lambda run: run.arranged(places), True)
 
     def select(self, species: Iterable[int]) -> None:
         chosen = tuple(dict.fromkeys(species))

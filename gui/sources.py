@@ -1,76 +1,158 @@
-"""Getting a web into the window: a file, an example or a generator."""
+"""Getting a web into the window: a file, a project, an example, a generator or a blank page."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from PySide6.QtCore import QObject, QSettings
+from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
 from gui import dialogs
+from gui.document import Document
+from gui.preview import Candidate, Preview
 from gui.session import Session
 from gui.text import menu_text, tooltip
-from sim.files.direction import PREDATOR_ROWS, PREY_ROWS
 from sim.files.examples import EXAMPLES, PREFIX
-from sim.files.source import read_model
+from sim.files.project import Project
+from sim.files.source import read
 from sim.models.base import Model
+from sim.models.catalogue import any_rates
+from sim.models.editing import empty_model
 from sim.studies.generate import GenerateSettings, generate_study
+from sim.studies.job import Stop
+from sim.studies.live import LiveRun
+from sim.studies.projects import resume
+from sim.studies.run import RunSettings
 
 LANE = "open"
 _MOST_RECENT = 8
 
 
+class _Resumed(NamedTuple):
+    runs: list[LiveRun]
+    warnings: list[str]
+
+
+def _load(source: str, orientation: str | None, sheet: str | None, stop: Stop) -> Candidate | _Resumed:
+    found = read(source, orientation, sheet)
+    if isinstance(found, Project):
+        return _Resumed(*resume(found, stop))
+    return Candidate(source, found, LiveRun(any_rates(found.content), RunSettings()).frame().record)
+
+
 class Sources(QObject):
-    def __init__(self, session: Session, window: QWidget) -> None:
+    """Nothing replaces the open project until the new one has been read, and the old is saved or given up."""
+
+    warned = Signal(str)
+    previewed = Signal(object)  # the warnings that the preview showed
+
+    def __init__(self, session: Session, document: Document, window: QWidget) -> None:
         super().__init__(window)
-        self._session, self._window = session, window
-        self._source = ""
+        self._session, self._document, self._window = session, document, window
         self.generator = dialogs.GenerateDialog(window, self.generate)
+        self.preview = Preview(session, window, self._read)
+        self.preview.accepted.connect(self._preview_accepted)
+        for dialog in (self.preview, self.generator):
+            dialog.rejected.connect(lambda: session.tasks.cancel(LANE))
+        session.tasks.failed.connect(self.generator.refuse)
         self.examples = QMenu("E&xamples", window, toolTipsVisible=True)
         for name, example in EXAMPLES.items():
-            action = self.examples.addAction(example.title, partial(self.open, PREFIX + name, None))
+            action = self.examples.addAction(example.title, partial(self._read, PREFIX + name, None, None))
             action.setToolTip(tooltip(example.about))
         self.recent = QMenu("Open &recent", window)
         self._list_recent()
+        document.saved.connect(self._remember)
 
     def choose_file(self) -> None:
         dialogs.ask_to_open(self._window, lambda path: self.open(str(path)))
 
-    def open(self, source: str, orientation: str | None = None) -> None:
-        def opened(model: Model) -> None:
-            self._source = source
-            self._session.open(model)
-            if not source.startswith(PREFIX):
-                path = str(Path(source).absolute())
-                QSettings().setValue("recent", list(dict.fromkeys([path, *self._recent()]))[:_MOST_RECENT])
-                self._list_recent()
+    def choose_folder(self) -> None:
+        dialogs.ask_for_folder(self._window, "Open a cheddar community", lambda path: self.open(str(path)))
 
+    def open(self, source: str, *, trusting: bool = False) -> None:
+        """`trusting` skips the preview of a file that raises no doubts."""
+        self._start(source, None, None, partial(self._loaded, source, trusting))
+
+    def _read(self, source: str, orientation: str | None, sheet: str | None) -> None:
+        self._start(source, orientation, sheet, partial(self._loaded, source, False))
+
+    def _start(
+        self, source: str, orientation: str | None, sheet: str | None, then: Callable[..., None]
+    ) -> None:
         self._session.tasks.start(
-            f"Opening {Path(source).name}…",
-            lambda _stop: read_model(source, orientation=orientation),
-            opened,
-            LANE,
+            f"Opening {Path(source).name}…", partial(_load, source, orientation, sheet), then, LANE
         )
 
-    def swap(self) -> None:
-        """Read the open file the other way round."""
-        if frame := self._session.frame:
-            self.open(
-                self._source,
-                PREDATOR_ROWS if frame.record.initial.web.orientation == PREY_ROWS else PREY_ROWS,
-            )
+    def _loaded(self, source: str, trusting: bool, found: Candidate | _Resumed) -> None:
+        if isinstance(found, _Resumed):
+            self._document.guard(partial(self._resume, found, Path(source).absolute()))
+        elif (found.opened.orientation or self.preview.isVisible()) and not (
+            trusting and not found.record.initial.web.warnings
+        ):
+            self.preview.show_candidate(found)
+        else:
+            self._accept(found)
+
+    def _preview_accepted(self) -> None:
+        if candidate := self.preview.candidate:
+            self.previewed.emit(candidate.record.warnings)
+            self._accept(candidate)
+
+    def _accept(self, candidate: Candidate) -> None:
+        self._replace(candidate.record.initial)
+        if not candidate.source.startswith(PREFIX):
+            self._remember(Path(candidate.source))
+
+    def _replace(self, model: Model) -> None:
+        self._document.guard(lambda: self._session.open(model, then=lambda: self._document.replaced(None)))
+
+    def _resume(
+        self, found: _Resumed, path: Path | None, recovered: Callable[[], None] | None = None
+    ) -> None:
+        def opened() -> None:
+            if recovered:
+                recovered()
+            self._document.replaced(path, unsaved=recovered is not None)
+            for warning in found.warnings:
+                self.warned.emit(warning)
+
+        self._session.resume(found.runs, then=opened)
+        if path:
+            self._remember(path)
+
+    def recover(self, copy: Path, original: Path | None, then: Callable[[], None]) -> None:
+        self.preview.reject()
+        self._start(
+            str(copy),
+            None,
+            None,
+            lambda found: self._document.guard(partial(self._resume, found, original, then)),
+        )
+
+    def new(self) -> None:
+        self._session.tasks.cancel(LANE)
+        self._replace(empty_model())
 
     def generate(self, settings: GenerateSettings) -> None:
-        tasks = self._session.tasks
-        tasks.start(
-            "Generating a web…", lambda stop: generate_study(settings, stop), self._session.open, LANE
-        )
+        def made(model: Model) -> None:
+            self.generator.accept()
+            self._replace(model)
+
+        self._session.tasks.start("Generating a web…", partial(generate_study, settings), made, LANE)
 
     def _recent(self) -> list[str]:
         stored = QSettings().value("recent") or []
         return [stored] if isinstance(stored, str) else list(stored)  # one path comes back bare
 
+    def _remember(self, path: Path) -> None:
+        QSettings().setValue(
+            "recent", list(dict.fromkeys([str(path.absolute()), *self._recent()]))[:_MOST_RECENT]
+        )
+        self._list_recent()
+
     def _list_recent(self) -> None:
         self.recent.clear()
         for path in self._recent():
-            self.recent.addAction(menu_text(path), partial(self.open, path, None))
+            self.recent.addAction(menu_text(path), partial(self._read, path, None, None))
         self.recent.setEnabled(not self.recent.isEmpty())

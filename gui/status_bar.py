@@ -32,6 +32,7 @@ class StatusBar(QStatusBar):
         self._forget.timeout.connect(lambda: self.tell(""))
         session.runner.busy.connect(self._busy)
         session.tasks.changed.connect(self._show)
+        session.saves.changed.connect(self._show)
         session.advanced.connect(self._advanced)
         self._show()
 
@@ -47,7 +48,11 @@ class StatusBar(QStatusBar):
         self._show()
 
     def _show(self) -> None:
-        busy = self._session.tasks.activity or ("" if self._soon.isActive() else self._compiling)
+        busy = (
+            self._session.tasks.activity
+            or self._session.saves.activity
+            or ("" if self._soon.isActive() else self._compiling)
+        )
         self.activity.setText(busy or self._news)
         self._bar.setVisible(bool(busy))
         self.cancel.setVisible(self._session.tasks.running(LANE))
@@ -62,5 +67,5 @@ class StatusBar(QStatusBar):
                 else f"  ·  {record.initial.name} rates, not measured"
             )
             self.tally.setText(
-                alive + rates + (f"  ·  seed {frame.settings.seed}" if record.engine.stochastic else "")
+                alive + rates + (f"  ·  run seed {frame.settings.seed}" if record.engine.stochastic else "")
             )

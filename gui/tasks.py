@@ -28,15 +28,15 @@ class Tasks(QObject):
     failed = Signal(str)
     _finished = Signal(object)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, threads: int) -> None:
         super().__init__(parent)
-        self._executor = ThreadPoolExecutor(2, "trophica-task")
+        self._executor = ThreadPoolExecutor(threads, "trophica-task")
         self._running: dict[Future[Any], tuple[str, str, Stop, Callable[[Any], None]]] = {}
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
     def activity(self) -> str:
-        return next((activity for activity, *_ in self._running.values()), "")
+        return next((activity for activity, *_ in self._running.values() if activity), "")
 
     def running(self, lane: str) -> bool:
         return any(task[1] == lane for task in self._running.values())

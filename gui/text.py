@@ -1,6 +1,7 @@
 """Text for the window. Qt guesses that text with tags in it is HTML, so users' text goes through here."""
 
 import html
+import re
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
@@ -31,7 +32,7 @@ def menu_text(text: str) -> str:
 
 
 def amount(value: float, counts: bool) -> str:
-    return f"{value:,.0f}" if counts or value >= 1000 else f"{value:.3g}"
+    return f"{value:,.0f}" if (counts or value >= 1000) and value < 1e6 else f"{value:.3g}"
 
 
 def moment(time: float) -> str:
@@ -42,3 +43,8 @@ def moment(time: float) -> str:
 
 def sentence(phrase: str) -> str:
     return phrase[:1].upper() + phrase[1:]
+
+
+def without_flags(warning: str) -> str:
+    """A warning without its advice for the command line."""
+    return re.sub(r" \(--[a-z]+[^)]*\)", "", warning)

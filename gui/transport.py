@@ -36,7 +36,7 @@ class Transport(QToolBar):
         self.speed.setAccessibleName("Speed")
         self.speed.setToolTip("Time units for each second. The speed never changes the result.")
         self._speed_text, self.clock = label(muted=True), label(bold=True)
-        self._speed_text.setMinimumWidth(self.fontMetrics().horizontalAdvance(" 10,000 a second "))
+        self._speed_text.setMinimumWidth(self.fontMetrics().horizontalAdvance(" 10,000 time units/s "))
         self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance("  t = 0,000,000.0"))
 
         self.addWidget(self.button)
@@ -70,7 +70,7 @@ class Transport(QToolBar):
         self.speed.setValue(self.speed.value() + notches)
 
     def _set_speed(self, notch: int) -> None:
-        self._speed_text.setText(f" {SPEEDS[notch]:,} a second")
+        self._speed_text.setText(f" {SPEEDS[notch]:,} time units/s")
         self._session.set_speed(SPEEDS[notch])
 
     def _restyle(self) -> None:

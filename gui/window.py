@@ -1,6 +1,6 @@
 """The main window: it puts the parts together."""
 
-from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -19,6 +19,10 @@ from gui import menus, theme
 from gui.action_card import ActionCard
 from gui.banner import Banner
 from gui.canvas.view import Canvas
+from gui.describe.tab import DescribeTab
+from gui.document import Document
+from gui.editor.bar import EditBar
+from gui.editor.table import RatesTab
 from gui.event_log import EventLog
 from gui.exports import ExportMenu
 from gui.panels.model import ModelPanel
@@ -26,6 +30,7 @@ from gui.panels.run import RunPanel
 from gui.panels.species import SpeciesPanel
 from gui.panels.web import WebPanel
 from gui.plot.panel import PlotPanel
+from gui.recovery import Recovery
 from gui.session import Session
 from gui.sources import Sources
 from gui.status_bar import StatusBar
@@ -36,6 +41,8 @@ FIRST_EXAMPLE = "example:niche"
 
 
 class Window(QMainWindow):
+    closed = Signal()
+
     def __init__(self, source: str | None = None) -> None:
         super().__init__()
         self.setWindowTitle("Trophica")
@@ -48,20 +55,32 @@ class Window(QMainWindow):
         self.model_panel, self.web_panel = ModelPanel(session), WebPanel(session)
         self.transport, self.status = Transport(session, self), StatusBar(session)
         self.card = ActionCard(session, self.canvas, self)
-        self.sources = Sources(session, self)
-        self.exports = ExportMenu(session, self.canvas, self.plot, self)
+        self.edit_bar = EditBar(session, self.canvas)
+        self.describe_tab, self.rates_tab = DescribeTab(session), RatesTab(session)
+        self.document = Document(session, self)
+        self.recovery = Recovery(session, self.document, self)
+        self.sources = Sources(session, self.document, self)
+        self.exports = ExportMenu(session, self.canvas, self.plot, self.describe_tab.heat_map, self)
+        self._closed = False
         self._arrange()
         menus.build(self)
 
-        self.species_panel.picked.connect(self.card.open_for_keys)
-        self.web_panel.swap.clicked.connect(self.sources.swap)
+        self.species_panel.picked.connect(self._act_on)
+        self.tabs.currentChanged.connect(self._tab_changed)
+        self.edit_bar.toggle.toggled.connect(self._editing_toggled)
         self.exports.saved.connect(self.status.tell)
+        self.sources.previewed.connect(self.banner.skip)
+        self.sources.warned.connect(self.banner.warn)
+        self.document.saved.connect(lambda path: self.status.tell(f"Saved {path}"))
+        self.document.changed.connect(self._entitle)
+        session.advanced.connect(self._entitle)
         session.opened.connect(self._opened)
         self.use_theme(str(QSettings().value("theme", "system")))
         self._restore_layout()
         self.canvas.setFocus()
         if source:
-            self.sources.open(source)
+            self.sources.open(source, trusting=True)
+        session.when_caught_up(lambda: self.recovery.offer(self.sources.recover))
 
     def _arrange(self) -> None:
         self.addToolBar(self.transport)
@@ -76,8 +95,14 @@ class Window(QMainWindow):
                 splitter.setStretchFactor(at, 1)
             splitter.setSizes(sizes)
             splitter.setChildrenCollapsible(False)
-        self.tabs = QTabWidget(documentMode=True, tabBarAutoHide=True)  # studies go beside the live run
-        self.tabs.addTab(rows, "Live")
+        live = QVBoxLayout(page := QWidget())
+        live.setContentsMargins(0, 0, 0, 0)
+        live.setSpacing(0)
+        live.addWidget(self.edit_bar)
+        live.addWidget(rows, 1)
+        self.tabs = QTabWidget(documentMode=True)
+        for title, tab in (("Live", page), ("Describe", self.describe_tab), ("Rates", self.rates_tab)):
+            self.tabs.addTab(tab, title)
         column = QVBoxLayout(centre := QWidget())
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -117,11 +142,28 @@ class Window(QMainWindow):
         QApplication.setPalette(theme.widget_palette(chosen))
         self.session.set_theme(chosen)
 
+    def _act_on(self, species: int) -> None:
+        self.tabs.setCurrentIndex(0)
+        self.card.open_for_keys(species)
+
+    def _tab_changed(self, index: int) -> None:
+        self.card.dismiss()
+        if index:
+            self.edit_bar.toggle.setChecked(False)
+
+    def _editing_toggled(self, editing: bool) -> None:
+        if editing:
+            self.tabs.setCurrentIndex(0)
+
     def _opened(self) -> None:
-        assert self.session.frame is not None
-        web = self.session.frame.record.initial.web
-        self.setWindowTitle(f"{web.name.replace('[*]', '[*][*]')} – Trophica")
-        self.status.tell(web.origin)
+        if self.session.is_new and self.session.frame:
+            self.status.tell(self.session.frame.record.initial.web.origin)
+
+    def _entitle(self) -> None:
+        if frame := self.session.frame:
+            name = self.document.path.name if self.document.path else frame.record.initial.web.name
+            self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – Trophica")
+            self.setWindowModified(self.document.modified)
 
     def _restore_layout(self) -> None:
         stored = QSettings()
@@ -139,13 +181,24 @@ class Window(QMainWindow):
                 restore(value)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._closed:
+            self.document.guard(self.shut_down)
+        event.setAccepted(self._closed)
+
+    def shut_down(self, *, keep_unsaved: bool = False) -> None:
+        """Close without asking. With `keep_unsaved`, the next start offers to recover the changes."""
+        if self._closed:
+            return
+        self._closed = True
         stored = QSettings()
         stored.setValue("layout/geometry", self.saveGeometry())
         stored.setValue("layout/docks", self.saveState())
         stored.setValue("layout/rows", self._splitters[0].saveState())
         stored.setValue("layout/columns", self._splitters[1].saveState())
         self.hide()  # at once: a compiler or an export may take a moment to finish
+        self.recovery.close(keep_unsaved)
         self.session.close()
+        self.closed.emit()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

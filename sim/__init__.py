@@ -9,8 +9,9 @@
 
 from sim.engines.actions import Mortality, Reintroduce, Remove, Scale, SetParameter, Support, Suppress
 from sim.errors import InputError
-from sim.files.rates import write_rates
-from sim.files.source import read_model, read_web
+from sim.files.project import Project
+from sim.files.source import read_model, read_project, read_web
+from sim.files.writers import write_web
 from sim.models.base import Model
 from sim.models.given import lotka_volterra
 from sim.models.mass_balance import mass_balance
@@ -27,6 +28,7 @@ __all__ = [
     "InputError",
     "Model",
     "Mortality",
+    "Project",
     "Reintroduce",
     "Remove",
     "Results",
@@ -44,8 +46,9 @@ __all__ = [
     "niche_web",
     "random_rates",
     "read_model",
+    "read_project",
     "read_web",
     "settle",
     "simulate",
-    "write_rates",
+    "write_web",
 ]

@@ -13,13 +13,14 @@ from sim.arrays import Flags, Floats, Ints
 from sim.engines.simulation import Record
 from sim.web.foodweb import Web
 
-_MOST_LINKS = 700  # a larger web shows only its strongest, until a species is pointed at
+_MOST_LINKS = 700  # a larger web shows only each consumer's main food, until a species is pointed at
 _WIDTHS = (0.0, 0.7, 1.0, 1.0, 1.8, 3.0)  # by flux class; class 0 carries nothing
 _ALPHAS = (0.0, 0.16, 0.2, 0.36, 0.42, 0.5)
 
 
 class Drawing:
-    def __init__(self, web: Web, font: QFont) -> None:
+    def __init__(self, web: Web, font: QFont, earlier: "Drawing | None" = None) -> None:
+        """`earlier` drew the web before an edit: species stay where it had them, as far as they can."""
         self.web, self.font = web, font
         metrics = QFontMetricsF(font)
         self.names = [metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, 190) for name in web.species]
@@ -27,8 +28,16 @@ class Drawing:
         self.line, self._ascent = metrics.height(), metrics.ascent()
         self.prey, self.predator = np.nonzero(web.eats)
         self._across = layout.order_across(web.eats, web.trophic_level)
+        if earlier:
+            same_places = len(earlier.web) == len(web)
+            kept = dict(zip((web if same_places else earlier.web).species, earlier.across_now(), strict=True))
+            self._across = np.array(
+                [kept.get(name, (0.5 + 0.618 * i) % 1) for i, name in enumerate(web.species)]
+            )
         self._by_degree = np.argsort(-(web.eats.sum(axis=0) + web.eats.sum(axis=1)), kind="stable").tolist()
-        self.moved: dict[int, Floats] = {}  # where the user dragged a species, as shares of the size
+        self.moved: dict[
+            int, tuple[float, float]
+        ] = {}  # where the user dragged a species, as shares of the size
         self.size, self.zoom, self.shift = (1.0, 1.0), 1.0, np.zeros(2)
         self._base_radius = 1.0
         self._arranged: tuple[tuple[float, float], Floats, int] | None = None  # size, centres, labels shown
@@ -40,10 +49,14 @@ class Drawing:
         """That of the largest disc."""
         return min(self._base_radius * math.sqrt(self.zoom), max(self._base_radius, 16))
 
+    @property
+    def crowded(self) -> bool:
+        return len(self.prey) > _MOST_LINKS
+
     def resize(self, width: float, height: float) -> None:
         """A small change, as when a message opens, stretches the layout: species keep their places."""
         self.size = width, height
-        self._base_radius = float(np.clip(0.1 * math.sqrt(width * height / len(self.web)), 3, 19))
+        self._base_radius = float(np.clip(0.1 * math.sqrt(width * height / max(len(self.web), 1)), 3, 19))
         if self._arranged and np.allclose(self.size, self._arranged[0], rtol=0.15):
             size, centres, labelled = self._arranged
             self._home = layout.stretch(centres, size, self.size)
@@ -64,13 +77,31 @@ class Drawing:
         self.zoom, self.shift = zoom, np.clip(shift, size * (0.6 - zoom), size * 0.4)
         home = self._home.copy()
         for i, share in self.moved.items():
-            home[i] = share * size
+            home[i] = size * share
         self.centres = home * zoom + self.shift
         self._labels.clear()
 
-    def move(self, species: int, to: Floats) -> None:
-        self.moved[species] = np.clip((to - self.shift) / self.zoom / self.size, 0.01, 0.99)
-        self.look(self.zoom, self.shift)
+    def share_of(self, point: Floats) -> tuple[float, float]:
+        """A point on screen as shares of the unzoomed size."""
+        x, y = np.clip((point - self.shift) / self.zoom / self.size, 0.01, 0.99).tolist()
+        return x, y
+
+    def across_now(self) -> Floats:
+        across = self._across.copy()
+        for i, (x, _) in self.moved.items():
+            across[i] = x
+        return across
+
+    def link_at(self, point: QPointF, focus: Collection[int]) -> tuple[int, int] | None:
+        """The link within a few pixels, as (prey, predator). Those of the species in focus come first."""
+        start, along = self.centres[self.prey], self.centres[self.predator] - self.centres[self.prey]
+        offset = (point.x(), point.y()) - start
+        share = np.clip((offset * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-9), 0, 1)
+        distance = np.hypot(*(offset - share[:, None] * along).T)
+        lit = np.isin(self.prey, list(focus)) | np.isin(self.predator, list(focus))
+        near = np.flatnonzero(distance < 6)
+        best = min(near, key=lambda link: (not lit[link], distance[link]), default=None)
+        return None if best is None else (int(self.prey[best]), int(self.predator[best]))
 
     def neighbourhood(self, focus: Collection[int]) -> Flags:
         near = np.any(self.web.eats[list(focus)] | self.web.eats.T[list(focus)], axis=0)
@@ -95,7 +126,7 @@ class Drawing:
 
     def species_at(self, point: QPointF, focus: tuple[int, ...] = ()) -> int | None:
         distance = np.hypot(*(self.centres - (point.x(), point.y())).T)
-        if distance.min() <= self.radius + 3:
+        if distance.min(initial=np.inf) <= self.radius + 3:
             return int(distance.argmin())
         return next((i for i, box in self.labels(focus).items() if box.contains(point)), None)
 
@@ -112,7 +143,7 @@ class Drawing:
         """The levels and the links."""
         painter.fillRect(QRectF(0, 0, *self.size), QColor(theme.paper))
         painter.setFont(self.font)
-        top = self.web.trophic_level.max()
+        top = self.web.trophic_level.max(initial=1)
         for level in range(1, int(top) + 1, 1 + int(top) // 14):
             y = round(float(layout.level_y(level, top, self.size[1]) * self.zoom + self.shift[1])) + 0.5
             painter.setPen(QColor(theme.rule))
@@ -126,20 +157,32 @@ class Drawing:
         painter.restore()
         if links:
             classes = self.link_classes(record)
-            crowded = len(classes) > _MOST_LINKS
+            crowded = self.crowded
             if crowded:
-                strongest = np.argsort(-classes, kind="stable")[:_MOST_LINKS]
-                classes = np.bincount(strongest, np.minimum(classes[strongest], 2), len(classes)).astype(int)
+                classes = np.where(self._main_foods(classes), np.minimum(classes, 2), 0)
+            # The more strong links there are, the lighter each is drawn, or they would black the web out.
+            ink = 0.8 if crowded else float(np.clip(math.sqrt(60 / max((classes > 3).sum(), 1)), 0.35, 1))
             for rank in range(1, 6):
                 chosen = classes == rank
-                alpha = _ALPHAS[rank] * (0.6 if crowded else 1.6 if len(classes) < 80 else 1)
-                pen = QPen(tint(theme.muted, alpha), _WIDTHS[rank])
+                alpha = _ALPHAS[rank] * ink * (1.6 if len(classes) < 80 else 1)
+                pen = QPen(
+                    tint(theme.muted, round(alpha, 2)),
+                    _WIDTHS[rank] if rank < 4 else max(1, _WIDTHS[rank] * ink),
+                )
                 self._lines(painter, pen, self.prey[chosen], self.predator[chosen], arrows=len(classes) < 80)
         if non_trophic:
             alive = record.state.abundance > 0
             source, target = np.nonzero(record.state.model.non_trophic() & alive & alive[:, None])
             pen = QPen(tint(theme.palette[8], 0.7), 1, Qt.PenStyle.DotLine)
             self._lines(painter, pen, source[:_MOST_LINKS], target[:_MOST_LINKS], arrows=len(source) < 80)
+
+    def _main_foods(self, classes: Ints) -> Flags:
+        """The strongest link to each consumer; of equals, the shortest on screen."""
+        length = np.abs(self._home[self.prey, 0] - self._home[self.predator, 0])
+        order = np.lexsort((length, -classes, self.predator))
+        chosen = np.zeros(len(classes), dtype=bool)
+        chosen[order[np.unique(self.predator[order], return_index=True)[1]]] = True
+        return chosen
 
     def paint_focus(self, painter: QPainter, theme: Theme, record: Record, focus: Sequence[int]) -> None:
         """The links of the species in focus: one colour from their prey, another to their predators."""
@@ -155,16 +198,17 @@ class Drawing:
                 self._lines(painter, pen, self.prey[chosen], self.predator[chosen], arrows=few and rank > 0)
 
     def _lines(self, painter: QPainter, pen: QPen, source: Ints, target: Ints, arrows: bool) -> None:
-        if not len(source):
-            return
-        start, end = self.centres[source], self.centres[target]
+        if len(source):
+            self.paint_arrows(painter, pen, self.centres[source], self.centres[target], arrows)
+
+    def paint_arrows(self, painter: QPainter, pen: QPen, start: Floats, end: Floats, heads: bool) -> None:
         heading = (end - start) / np.maximum(np.hypot(*(end - start).T), 1e-9)[:, None]
         tip, head = end - heading * (self.radius + 1), 5 + pen.widthF()
-        end = tip - heading * head if arrows else end
+        end = tip - heading * head if heads else end
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
         painter.setPen(pen)
         painter.drawLines([QLineF(*line) for line in np.hstack([start, end]).tolist()])
-        if arrows:
+        if heads:
             side = heading[:, ::-1] * (1, -1) * head * 0.45
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(pen.color())
@@ -180,8 +224,8 @@ class Drawing:
         focus: tuple[int, ...] = (),
     ) -> None:
         abundance = record.state.abundance
-        largest = max(record.initial.start.max() * record.area, abundance.max(), 1e-300)
-        radii = self.radius * np.clip((abundance / largest) ** 0.22, 0.25, 1)
+        largest = max(record.initial.start.max(initial=0) * record.area, abundance.max(initial=0), 1e-300)
+        radii = np.maximum(self.radius * np.clip((abundance / largest) ** 0.22, 0.25, 1), 2)
         lit = self.neighbourhood(focus) if focus else np.ones(len(abundance), dtype=bool)
         colours = len(theme.palette)
         fills = [[theme.species(i, alpha) for i in range(colours)] for alpha in (0.3, 1.0)]
@@ -192,7 +236,7 @@ class Drawing:
             colour = fills[bright][i % colours]
             painter.setPen(Qt.PenStyle.NoPen if alive else QPen(colour, 1.0))
             painter.setBrush(colour if alive else paper)
-            radius = radius if alive else 0.62 * self.radius
+            radius = radius if alive else max(0.62 * self.radius, 2.5)
             painter.drawEllipse(QPointF(x, y), radius, radius)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(QPen(QColor(theme.ink), 1.6))
@@ -205,4 +249,11 @@ class Drawing:
             painter.fillRect(box, halo)
             painter.setFont(self.font if abundance[i] > 0 else struck)
             painter.setPen(tint(theme.ink if abundance[i] > 0 else theme.muted, 1.0 if lit[i] else 0.5))
+            if box.left() < (x := self.centres[i, 0]) < box.right():  # above or below: show whose it is
+                below = box.top() > (y := self.centres[i, 1])
+                painter.drawLine(
+                    QLineF(
+                        x, y + (radii[i] if below else -radii[i]), x, box.top() + 1 if below else box.bottom()
+                    )
+                )
             painter.drawText(QPointF(box.left() + 2, box.top() + self._ascent), self.names[i])

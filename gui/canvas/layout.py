@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sim.arrays import Flags, Floats
+from sim.arrays import Flags, Floats, Ints
 
 LEFT, RIGHT, TOP, BOTTOM = 42, 10, 34, 26  # margins
 _MOST_LABELS = 500
@@ -40,19 +40,47 @@ def arrange(
     wide = 2 * radius + labels + 12
     if wide.sum() * tall > 0.62 * room * (height - TOP):
         wide, tall = np.full(len(level), 2 * radius + 2), 2 * radius + 2
-    y = level_y(level, level.max(), height)
+    y = level_y(level, level.max(initial=1), height)
     left = LEFT + across * (room - wide)
     if len(level) > 1000:
         return np.column_stack([left + radius, y])
-    lifts = np.array([0, *(sign * step for step in range(1, 9) for sign in (-1, 1))]) * tall / 2
-    placed = np.zeros(len(level), dtype=bool)
-    for i in np.lexsort((across, np.round(2 * level))):
+    level_height = (height - TOP - BOTTOM) / max(level.max(initial=1) - 1, 1)
+    furthest = max(tall / 2, 0.3 * level_height)
+    lifts = [0.0] + [
+        sign * step * tall / 4 for step in range(1, 17) if step * tall / 4 <= furthest for sign in (-1, 1)
+    ]
+    attempts = []
+    for order in (
+        np.lexsort((across, np.round(2 * level))),
+        np.argsort(-wide),
+        np.argsort(-level),
+        np.argsort(across),
+    ):
+        attempts.append(_pack(left.copy(), y.copy(), wide, tall, lifts, order, (width, height - radius - 2)))
+        if attempts[-1][0] == 0 or len(level) > 150:
+            break
+    _, left, y = min(attempts, key=lambda attempt: attempt[0])
+    return np.column_stack([left + radius, y])
+
+
+def _pack(
+    left: Floats,
+    y: Floats,
+    wide: Floats,
+    tall: float,
+    lifts: list[float],
+    order: Ints,
+    limits: tuple[float, float],
+) -> tuple[int, Floats, Floats]:
+    """Move each box in turn to the nearest free spot. Returns how many found none, and where all are."""
+    placed, failures = np.zeros(len(left), dtype=bool), 0
+    for i in order:
         best = np.inf, left[i], y[i]
         for lift in lifts:
             # Height is the trophic level, so moving up or down costs far more than moving along.
             if (cost := 40 * abs(lift)) >= best[0]:
                 break
-            if not radius + 2 <= y[i] + lift <= height - radius - 2:
+            if not TOP - 6 <= y[i] + lift <= limits[1]:
                 continue
             near = placed & (np.abs(y - y[i] - lift) < tall - 0.01)
             starts, ends = left[near], left[near] + wide[near]
@@ -60,13 +88,14 @@ def arrange(
             clear = ((spots[:, None] >= ends - 0.01) | (spots[:, None] + wide[i] <= starts + 0.01)).all(
                 axis=1
             )
-            spots = spots[clear & (spots >= LEFT) & (spots + wide[i] <= width - RIGHT + 0.01)]
+            spots = spots[clear & (spots >= LEFT) & (spots + wide[i] <= limits[0] - RIGHT + 0.01)]
             if len(spots):
                 spot = spots[np.abs(spots - left[i]).argmin()]
                 best = min(best, (cost + abs(spot - left[i]), spot, y[i] + lift))
+        failures += best[0] == np.inf
         _, left[i], y[i] = best
         placed[i] = True
-    return np.column_stack([left + radius, y])
+    return failures, left, y
 
 
 def stretch(centres: Floats, old: tuple[float, float], new: tuple[float, float]) -> Floats:
@@ -85,10 +114,10 @@ def place_labels(
     for i in [i for i in order if visible[i]][:_MOST_LABELS]:
         (x, y), w = centres[i], widths[i]
         xs = np.array([x + gap, x - gap - w, x - w / 2, x - w / 2])[:, None]
-        ys = np.array([y - line / 2, y - line / 2, y + gap - 2, y - gap - line + 2])[:, None]
+        ys = np.array([y - line / 2, y - line / 2, y + gap + 1, y - gap - line - 1])[:, None]
         x0, y0, x1, y1 = boxes[:used].T
         free = ~((xs < x1) & (xs + w > x0) & (ys < y1) & (ys + line > y0)).any(axis=1)
-        free &= ((xs >= 0) & (xs + w <= size[0]) & (ys >= 0) & (ys + line <= size[1])).ravel()
+        free &= ((xs >= LEFT - 6) & (xs + w <= size[0]) & (ys >= 0) & (ys + line <= size[1])).ravel()
         if free.any():
             corners[i] = left, top = float(xs[free.argmax(), 0]), float(ys[free.argmax(), 0])
             boxes[used] = left, top, left + w, top + line

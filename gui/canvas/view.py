@@ -1,6 +1,7 @@
 """The canvas widget: pointing, clicking, dragging, zooming."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, QSize, Qt, QTimer, Signal
@@ -48,6 +49,8 @@ class Canvas(QWidget):
         self._session = session
         self.drawing: Drawing | None = None
         self.shows_links = self.shows_non_trophic = True
+        self.editing: Callable[[QPainter], None] | None = None  # while editing, paints what is being drawn
+        self._layout: object = None
         self._background: QPixmap | None = None
         self._background_of: object = None
         self._background_cost = 0.0
@@ -86,9 +89,8 @@ class Canvas(QWidget):
         self._look(1.0, np.zeros(2))
 
     def tidy(self) -> None:
-        if self.drawing:
-            self.drawing.moved.clear()
-        self.fit()
+        self._draw_anew(earlier=None)
+        self._session.tidy()
 
     def zoom_by(self, factor: float, about: Floats | None = None) -> None:
         if self.drawing:
@@ -105,20 +107,32 @@ class Canvas(QWidget):
     def paint_picture(self, painter: QPainter) -> None:
         """The web as it is on screen, in print colours and without the pointer's highlights."""
         if self.drawing and (frame := self._session.frame):
+            painter.setClipRect(self.rect())
             self.drawing.paint_background(
                 painter, LIGHT, frame.record, self.shows_links, self.shows_non_trophic
             )
             self.drawing.paint_species(painter, LIGHT, frame.record)
 
     def _opened(self) -> None:
-        assert self._session.frame is not None
-        web, font = self._session.frame.record.initial.web, QFont(self.font())
+        self._draw_anew(None if self._session.is_new else self.drawing)
+
+    def _draw_anew(self, earlier: Drawing | None) -> None:
+        if not (frame := self._session.frame):
+            return
+        web, font = frame.record.initial.web, QFont(self.font())
         font.setPixelSize(13 if len(web) <= 20 else 11)
-        self.drawing, self._press = Drawing(web, font), None
+        self.drawing, self._press, self._layout = Drawing(web, font, earlier), None, None
+        if earlier:
+            self.drawing.zoom, self.drawing.shift = earlier.zoom, earlier.shift
         self.drawing.resize(self.width(), self.height())
-        self._redraw()
+        self._advanced()
 
     def _advanced(self) -> None:
+        frame, drawing = self._session.frame, self.drawing
+        if frame and drawing and frame.extras.layout != self._layout:
+            self._layout = places = frame.extras.layout
+            drawing.moved = {i: places[name] for i, name in enumerate(drawing.web.species) if name in places}
+            self._look(drawing.zoom, drawing.shift)
         # Links are slow to draw and slow to change, so they get at most a tenth of the time.
         if not self._refresh.isActive():
             self._refresh.start(max(60, round(10_000 * self._background_cost)))
@@ -166,18 +180,31 @@ class Canvas(QWidget):
                 painter.fillRect(self.rect(), veil)
                 self.drawing.paint_focus(painter, theme, frame.record, focus)
             self.drawing.paint_species(painter, theme, frame.record, session.selection, focus)
-            painter.setFont(self.font())
-            if focus:
-                hints = [("     → to its predators", theme.predator), ("→ from its prey", theme.prey)]
-            else:
-                hints = (
-                    [] if frame.record.actions else [("Click a species to remove or control it", theme.muted)]
-                )
-            right = self.width() - 8
-            for text, colour in hints:
-                painter.setPen(QColor(colour))
-                right -= self.fontMetrics().horizontalAdvance(text)
-                painter.drawText(QPointF(right, 3 + self.fontMetrics().ascent()), text)
+            if self.editing:
+                self.editing(painter)
+            self._paint_hints(painter, bool(focus), is_fresh=not frame.record.actions and not self.editing)
+
+    def _paint_hints(self, painter: QPainter, has_focus: bool, is_fresh: bool) -> None:
+        theme, right = self._session.theme, self.width() - 8
+        painter.setFont(self.font())
+        if self.drawing and not len(self.drawing.web):
+            painter.setPen(QColor(theme.muted))
+            text = (
+                "Double-click to add the first species."
+                if self.editing
+                else "Choose Edit web to add species."
+            )
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, text)
+            return
+        hints = [("Click a species to remove or control it", theme.muted)] * is_fresh
+        if self.drawing and self.drawing.crowded:
+            hints.append(("Only main foods are drawn until you point at a species.     ", theme.muted))
+        if has_focus:
+            hints = [("     → to its predators", theme.predator), ("→ from its prey", theme.prey)]
+        for text, colour in hints:
+            painter.setPen(QColor(colour))
+            right -= self.fontMetrics().horizontalAdvance(text)
+            painter.drawText(QPointF(right, 3 + self.fontMetrics().ascent()), text)
 
     def _current_background(self, drawing: Drawing) -> QPixmap:
         ratio, frame = self.devicePixelRatioF(), self._session.frame
@@ -215,7 +242,7 @@ class Canvas(QWidget):
         if not self._dragging:
             return
         if species is not None:
-            self.drawing.move(species, here)
+            self.drawing.moved[species] = self.drawing.share_of(here)
             self._look(self.drawing.zoom, self.drawing.shift)
         elif event.modifiers() & _ADDING or self._band.isVisible():
             self._band.setGeometry(QRect(QPointF(*start).toPoint(), event.position().toPoint()).normalized())
@@ -234,6 +261,8 @@ class Canvas(QWidget):
             inside = [i for i, centre in enumerate(self.drawing.centres) if box.contains(*centre)]
             session.select([*session.selection, *inside])
         elif self._dragging:
+            if species is not None and species in self.drawing.moved:
+                session.place(self.drawing.web.species[species], self.drawing.moved[species])
             return
         elif species is None:
             session.select(())
@@ -242,7 +271,7 @@ class Canvas(QWidget):
             session.select(rest if species in session.selection else [*rest, species])
         elif event.button() != Qt.MouseButton.RightButton or species not in session.selection:
             session.select([species])
-        if session.selection:
+        if session.selection and not self.editing:
             self.picked.emit(session.selection[-1])
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -259,14 +288,14 @@ class Canvas(QWidget):
         selection, key = self._session.selection, event.key()
         if key == Qt.Key.Key_Escape:
             self._session.select(())
-        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and selection:
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and selection and not self.editing:
             self.entered.emit(selection[-1])
         elif key in _ARROWS and self.drawing:
             start = self.drawing.centres[selection[-1]] if selection else np.array(self.drawing.size) / 2
             offsets = self.drawing.centres - start
             ahead = offsets @ _ARROWS[Qt.Key(key)]
             cost = np.where(ahead > 0.5, 3 * np.hypot(*offsets.T) - 2 * ahead, np.inf)
-            if np.isfinite(cost.min()):
+            if np.isfinite(cost.min(initial=np.inf)):
                 self._session.select([int(cost.argmin())])
                 self.reveal(int(cost.argmin()))
         else:

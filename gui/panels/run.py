@@ -1,5 +1,7 @@
 """The settings of the run."""
 
+import dataclasses
+
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from gui.forms import Form
@@ -16,6 +18,9 @@ class RunPanel(QWidget):
         self._session = session
         self._shown: object = None
         described = specs(RunSettings)
+        every = "The spacing of exported trajectories. The default is the spacing of the plot, which widens with time."
+        described["every"] = dataclasses.replace(described["every"], label="Export every", help=every)
+        described["seed"] = dataclasses.replace(described["seed"], only_if=("engine", ("exact",)))
         self.form = Form({name: described[name] for name in _NAMES}, vars(RunSettings()))
         QVBoxLayout(self).addWidget(self.form)
         self.form.changed.connect(session.set_setting)
@@ -27,7 +32,7 @@ class RunPanel(QWidget):
         if (
             status
             and self._session.caught_up
-            and (shown := (status.obeyed, status.frame.settings)) != self._shown
+            and (shown := (status.obeyed, status.frame.settings, status.until)) != self._shown
         ):
             self._shown = shown
             self.form.show_values(

@@ -136,7 +136,7 @@ class SpeciesPanel(QWidget):
         view.setSortingEnabled(True)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         header.resizeSection(1, view.fontMetrics().horizontalAdvance("Level") + 16)
-        header.resizeSection(2, view.fontMetrics().horizontalAdvance("removed") + 16)
+        header.resizeSection(2, view.fontMetrics().horizontalAdvance("8.88e+08") + 16)
         return view
 
     def _listed(self) -> list[int]:
@@ -166,12 +166,16 @@ class SpeciesPanel(QWidget):
         self._syncing = True
         self._sorted.setFilterFixedString(text.strip())
         self._syncing = False
-        if text.strip() and len(found := self._listed()) <= 12:
-            self._session.select(found)
+        if text.strip():
+            self._session.select(self._best_match())
         self._selected_elsewhere()
 
+    def _best_match(self) -> list[int]:
+        """The shortest name that holds the text, if any does."""
+        return sorted(self._listed(), key=lambda species: len(self._table.rows[species][0]))[:1]
+
     def _pick_first(self) -> None:
-        for species in self._listed()[:1]:
+        for species in self._best_match():
             self._session.select([species])
             self.picked.emit(species)
 

@@ -1,5 +1,6 @@
 """Abundances over time, for the window and for pictures."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -28,9 +29,16 @@ class Choices:
 
 class _Axis(pg.AxisItem):
     def logTickValues(self, low: float, high: float, size: float, usual: list) -> list:
-        """Whole powers of ten only, unless the view is too narrow to hold two."""
+        """Whole powers of ten, or finer ticks where the view is too narrow for those."""
+        if high - low < 0.5:
+            return usual[:1]
         if high - low < 1.5:
-            return super().logTickValues(low, high, size, usual)
+            ticks = [
+                power + math.log10(digit)
+                for power in range(math.floor(low), math.ceil(high))
+                for digit in (1, 2, 5)
+            ]
+            return [(1, [tick for tick in ticks if low <= tick <= high])]
         step = math.ceil((high - low) * 22 / max(size, 22))
         return [(step, list(range(math.ceil(low / step) * step, math.floor(high) + 1, step)))]
 
@@ -77,7 +85,9 @@ class Chart(pg.PlotWidget):
         shown = record.state.abundance > 0 if choices.which == "survivors" else np.ones(size, dtype=bool)
         if choices.which == "selection" and selection:
             shown = np.isin(np.arange(size), selection)
-        floor = max(frame.floor, 0.5 if record.engine.counts else 1e-30) if choices.logarithmic else None
+        floor = (
+            np.maximum(frame.floor, 0.5 if record.engine.counts else 1e-30) if choices.logarithmic else None
+        )
         points = 2000 if self._for_print else int(np.clip(_POINTS_A_FRAME // max(shown.sum(), 1), 60, 700))
         span = (0.0, math.inf) if self.following else tuple(self.box.viewRange()[0])
         main = curves(frame.run, span, points, floor)
@@ -93,7 +103,7 @@ class Chart(pg.PlotWidget):
         self._drawn = main, shown
 
     def _set_axes(
-        self, frame: Frame, drawn: list[Curves], shown: Flags, floor: float | None, named: list[int]
+        self, frame: Frame, drawn: list[Curves], shown: Flags, floor: Floats | None, named: list[int]
     ) -> None:
         look = floor is not None, frame.record.engine.counts
         if look != self._look:
@@ -143,18 +153,23 @@ class Chart(pg.PlotWidget):
         frame: Frame,
         main: Curves,
         shown: Flags,
-        floor: float | None,
+        floor: Floats | None,
         named: list[int],
         focus: tuple[int, ...],
     ) -> None:
         record, colour = frame.record, self.theme.species
-        bottom = 0.0 if floor is None else math.log10(floor)
+        bottom = np.zeros(len(shown)) if floor is None else np.log10(floor)
         ink = QColor(self.theme.muted)
-        self.marks.actions = [
-            Mark(action.at, 0, sentence(str(action)), ink) for action in record.actions[-100:]
-        ]
+        self.marks.actions = []
+        for time, group in itertools.groupby(record.actions[-100:], lambda action: action.at):
+            first, *rest = group
+            self.marks.actions.append(
+                Mark(time, 0, sentence(str(first)) + (f", and {len(rest)} more" if rest else ""), ink)
+            )
         self.marks.losses = [
-            Mark(loss.time, bottom, "", colour(loss.species)) for loss in record.losses if shown[loss.species]
+            Mark(loss.time, bottom[loss.species], "", colour(loss.species))
+            for loss in record.losses
+            if shown[loss.species]
         ]
         self.marks.names = [
             Mark(main.times[-1], main.heights[-1, i], record.initial.species[i][:32], colour(i, alpha))
@@ -173,4 +188,4 @@ class Chart(pg.PlotWidget):
             return None
         row: Floats = drawn.heights[np.abs(drawn.times - point.x()).argmin()]
         pixels = np.where(shown & ~np.isnan(row), np.abs(row - point.y()) / up, np.inf)
-        return int(pixels.argmin()) if pixels.min() < 6 else None
+        return int(pixels.argmin()) if pixels.min(initial=6) < 6 else None

@@ -13,7 +13,7 @@ class Curves(NamedTuple):
     heights: Floats  # [time, species], NaN while a species is gone
 
 
-def curves(run: Replicate, span: tuple[float, float], points: int, floor: float | None) -> Curves:
+def curves(run: Replicate, span: tuple[float, float], points: int, floor: Floats | None) -> Curves:
     """About `points` times within `span`, and the present. With a `floor`, heights are logarithms."""
     first, last = np.searchsorted(run.times, span)
     # A power of two, from a multiple of itself: the same samples are drawn from one frame to the next.

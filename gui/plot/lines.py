@@ -57,6 +57,8 @@ class Lines(Overlay):
                 line = pg.functions.create_qpolygonf(end - first)
                 points = pg.functions.ndarray_from_qpolygonf(line)
                 points[:, 0], points[:, 1] = x[first:end], ys[row, first:end]
+                if end - first == 1:  # at time 0
+                    painter.drawEllipse(line[0], 3, 1)
                 painter.drawPolyline(line)
                 # A pen wider than a pixel is many times slower than thin ones side by side.
                 for shift in ((0.0, -0.6), (0.6, 1.2)) if bold else ():

@@ -62,5 +62,6 @@ class Marks(Overlay):
             left = min(point.x() + 14, box.right() - width - 2)
             painter.setPen(QPen(mark.colour, 1))
             painter.drawLine(QLineF(point.x() + 2, point.y(), max(left - 2, point.x() + 2), y))
-            painter.fillRect(QRectF(left, y - line / 2 + 1, width, line - 2), tint(self.theme.paper, 0.8))
+            if left < point.x():
+                painter.fillRect(QRectF(left, y - line / 2 + 1, width, line - 2), tint(self.theme.paper, 0.8))
             painter.drawText(QPointF(left, y - line / 2 + ascent), mark.text)

@@ -33,7 +33,8 @@ class PlotPanel(QWidget):
         self._follow.setText("Show all")
         self._follow.setToolTip("Undo the zoom, and follow the run again")
         self._follow.hide()
-        controls = QHBoxLayout()
+        controls = QHBoxLayout(strip := QWidget())
+        strip.setMinimumWidth(1)  # in a narrow window the controls are cut short, not the canvas
         controls.setContentsMargins(6, 2, 6, 0)
         controls.setSpacing(10)
         controls.addWidget(label("Populations", bold=True))
@@ -43,8 +44,8 @@ class PlotPanel(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(3)
-        column.addLayout(controls)
-        column.addWidget(self.chart)
+        column.addWidget(strip)
+        column.addWidget(self.chart, 1)
 
         self.logarithmic.setChecked(True)
         self.dashed.setChecked(True)

@@ -32,6 +32,9 @@ def run(arguments: Sequence[str]) -> int:
     except BrokenPipeError:  # as under `| head`; without this, Python complains again as it exits
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return refuse(f"The output cannot be written: {str(error.strerror).lower()}.")
     return 0
 
 

@@ -1,5 +1,6 @@
 """The commands. Each turns flags into a study's settings, and prints what the study returns."""
 
+import dataclasses
 import sys
 from typing import Any
 
@@ -9,16 +10,20 @@ from sim.cli import options, output
 from sim.engines.actions import SPECIES_ACTIONS
 from sim.errors import InputError
 from sim.files.export import print_csv
-from sim.files.rates import rates_rows, write_rates
-from sim.files.source import read
+from sim.files.project import SUFFIX, Project
+from sim.files.rates import rates_rows
+from sim.files.source import content
+from sim.files.writers import FORMAT, write_web
 from sim.models.base import Model
 from sim.models.catalogue import give_rates
 from sim.seeds import SEED, seed_or_fresh
+from sim.studies import projects
 from sim.studies.describe import describe
 from sim.studies.generate import GenerateSettings, generate_study
 from sim.studies.job import WORKERS, threads
 from sim.studies.run import RunSettings, run_study
 from sim.version import __version__
+from sim.web.foodweb import Web
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -26,7 +31,7 @@ from sim.version import __version__
 def trophica() -> None:
     """A workbench for food webs.
 
-    With no command, `trophica [FILE]` opens the window. A command's SOURCE is a file or example:NAME.
+    With no command, `trophica [FILE]` opens the window. A command's SOURCE is a file, a folder or example:NAME.
     It prints its first table as CSV; warnings go to standard error.
     """
 
@@ -34,28 +39,38 @@ def trophica() -> None:
 @trophica.command("describe")
 @options.source_options
 @options.option("seed", SEED)
-@options.output_options("species", "links", "summary")
-def describe_command(
-    source: str,
-    orientation: str | None,
-    model: str | None,
-    assignments: tuple[str, ...],
-    seed: int | None,
-    table: str,
-    out: str | None,
-) -> None:
-    """List a web's species, links and trophic levels."""
-    output.check_out(out, source)
-    values, later = options.parse_assignments(assignments)
-    if later:
-        raise InputError("--set NAME=VALUE@T belongs to a run; leave out the time here.")
-    subject = read(source, orientation)
-    if model or values:
-        seed = seed_or_fresh(seed)
-        subject = give_rates(subject, model, seed).with_parameters(values)
-    output.deliver(describe(subject), table, out)
+@options.output_options("species", "links", "summary", "interactions")
+def describe_command(seed: int | None, table: str, out: str | None, **chosen: Any) -> None:
+    """Measure a web and, for a model, its equilibrium."""
+    source, seed = options.Source(**chosen), seed_or_fresh(seed)
+    output.check_out(out, source.source)
+    subject = source.subject(seed)
+    results = describe(subject)
+    output.deliver(results, table, out, lambda: Project(give_rates(subject), results={"describe": results}))
+    _tell_about(subject, source, seed)
+
+
+@trophica.command("convert")
+@options.source_options
+@options.option("seed", SEED)
+@options.option("format", FORMAT)
+@click.option("--out", metavar="FILE", required=True, help="The file to write; .trophica makes a project.")
+def convert_command(seed: int | None, format: str | None, out: str, **chosen: Any) -> None:
+    """Write a web in another format."""
+    source, seed = options.Source(**chosen), seed_or_fresh(seed)
+    output.keep_source(out, source.source)
+    subject = source.subject(seed)
+    if output.is_project(out):
+        Project(give_rates(subject)).save(out)
+    else:
+        write_web(subject, out, format)
+    output.warn(subject.warnings)
+    _tell_about(subject, source, seed)
+
+
+def _tell_about(subject: Web | Model, source: options.Source, seed: int) -> None:
     output.tell((subject.web if isinstance(subject, Model) else subject).origin)
-    if model == "random":
+    if source.model == "random":
         output.tell(f"Seed: {seed}")
 
 
@@ -63,11 +78,13 @@ def describe_command(
 @click.argument("kind", metavar="niche|cascade")
 @options.settings_options(GenerateSettings, skip=("kind",))
 @click.option("--set", "assignments", metavar="NAME=VALUE", multiple=True, help="e or r, by its symbol.")
-@click.option("--out", metavar="FILE", help="Write the rates table to this .csv file instead of printing it.")
+@click.option(
+    "--out", metavar="FILE", help="Write a .csv rates table or a .trophica project instead of printing."
+)
 def generate_command(assignments: tuple[str, ...], out: str | None, **chosen: Any) -> None:
     """Draw a web with random rates, as a rates table."""
-    if out is not None and not out.lower().endswith(".csv"):
-        raise InputError(f'A rates table is a CSV file, so --out must end in .csv, not "{out}".')
+    if out is not None and not out.lower().endswith((".csv", SUFFIX)):
+        raise InputError(f'--out must end in .csv for a rates table or {SUFFIX} for a project, not "{out}".')
     chosen |= options.by_symbol(GenerateSettings, assignments)
     chosen["seed"] = seed_or_fresh(chosen["seed"])
     settings = GenerateSettings(**chosen)
@@ -75,8 +92,10 @@ def generate_command(assignments: tuple[str, ...], out: str | None, **chosen: An
         model = generate_study(settings)
     if out is None:
         print_csv(rates_rows(model), sys.stdout, escaped=False)
+    elif output.is_project(out):
+        Project(model, {"seed": settings.seed}).save(out)
     else:
-        write_rates(model, out)
+        write_web(model, out, "rates")
     output.warn(model.warnings)
     output.tell(f"{model.web.origin}\nSeed: {settings.seed}")
 
@@ -87,26 +106,27 @@ def generate_command(assignments: tuple[str, ...], out: str | None, **chosen: An
 @options.settings_options(RunSettings)
 @options.option("workers", WORKERS)
 @options.output_options("final", "extinctions", "trajectory", "actions")
-def run_command(
-    source: str,
-    orientation: str | None,
-    model: str | None,
-    assignments: tuple[str, ...],
-    workers: int | None,
-    table: str,
-    out: str | None,
-    **chosen: Any,
-) -> None:
-    """Run a web over time, with actions along the way."""
-    output.check_out(out, source)
-    chosen["seed"] = seed_or_fresh(chosen["seed"])
-    values, actions = options.parse_assignments(assignments)
-    built = give_rates(read(source, orientation), model, chosen["seed"]).with_parameters(values)
-    for kind in SPECIES_ACTIONS:
-        actions += [options.parse_action(kind, text, built.species) for text in chosen.pop(kind.kind)]
-    settings = RunSettings(actions=tuple(actions), **chosen)
+def run_command(workers: int | None, table: str, out: str | None, **chosen: Any) -> None:
+    """Run a web over time, with actions along the way.
+
+    A project brings its own settings and actions; flags override the settings and add to the actions.
+    """
+    source = options.Source.taken_from(chosen)
+    output.check_out(out, source.source)
+    found = source.read()
+    texts = {kind: chosen.pop(kind.kind) for kind in SPECIES_ACTIONS}
+    settings = (
+        projects.run_settings(found, options.typed(chosen))
+        if isinstance(found, Project)
+        else RunSettings(**chosen)
+    )
+    seed = seed_or_fresh(settings.seed)
+    values, actions = options.parse_assignments(source.assignments)
+    model = give_rates(content(found), source.model, seed).with_parameters(values)
+    actions += [options.parse_action(kind, text, model.species) for kind in texts for text in texts[kind]]
+    settings = dataclasses.replace(settings, seed=seed, actions=(*settings.actions, *actions))
     wanted = table == "trajectory" or (out is not None and not out.lower().endswith(".csv"))
     with output.progress_bar("Running") as progress, threads(workers) as executor:
-        results = run_study(built, settings, executor, progress, trajectory=wanted)
-    output.deliver(results, table, out)
-    output.tell(f"{built.web.origin}\n{built.assumptions}\nSeed: {settings.seed}")
+        results = run_study(model, settings, executor, progress, trajectory=wanted)
+    output.deliver(results, table, out, lambda: projects.from_run(model, settings, results))
+    output.tell(f"{model.web.origin}\n{model.assumptions}\nSeed: {seed}")

@@ -1,15 +1,22 @@
 """Flags, made from the same specs as the window's forms."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
+from click.core import ParameterSource
 
+from sim.cli.output import TABLES
 from sim.engines.actions import SPECIES_ACTIONS, Action, Reintroduce, SetParameter, SpeciesAction
 from sim.errors import InputError, unknown
 from sim.files.direction import ORIENTATION
-from sim.models.catalogue import MODEL
+from sim.files.project import Project
+from sim.files.reading import Opened
+from sim.files.source import content, read
+from sim.models.base import Model
+from sim.models.catalogue import MODEL, give_rates
 from sim.settings import Spec, specs
+from sim.web.foodweb import Web
 
 Decorator = Callable[[Any], Any]
 
@@ -47,10 +54,36 @@ def settings_options(settings: type, skip: tuple[str, ...] = ()) -> Decorator:
     )
 
 
+class Source(NamedTuple):
+    """The options that say what to study."""
+
+    source: str
+    orientation: str | None
+    sheet: str | None
+    model: str | None
+    assignments: tuple[str, ...]
+
+    @classmethod
+    def taken_from(cls, chosen: dict[str, Any]) -> "Source":
+        return cls(*(chosen.pop(name) for name in cls._fields))
+
+    def read(self) -> Opened | Project:
+        return read(self.source, self.orientation, self.sheet)
+
+    def subject(self, seed: int) -> Web | Model:
+        """The source as it is, or as a model if an option asks for one."""
+        values, later = parse_assignments(self.assignments)
+        if later:
+            raise InputError("--set NAME=VALUE@T belongs to a run; leave out the time here.")
+        found = content(self.read())
+        return give_rates(found, self.model, seed).with_parameters(values) if self.model or values else found
+
+
 source_options = together(
     [
         click.argument("source"),
         option("orientation", ORIENTATION),
+        click.option("--sheet", metavar="NAME", help="Which web to read, where a file holds several."),
         option("model", MODEL),
         click.option(
             "--set",
@@ -64,9 +97,17 @@ source_options = together(
 )
 
 
+def typed(chosen: dict[str, Any]) -> dict[str, Any]:
+    """Those of the values that were on the command line, and are not defaults."""
+    origin = click.get_current_context().get_parameter_source
+    return {name: value for name, value in chosen.items() if origin(name) is ParameterSource.COMMANDLINE}
+
+
 def output_options(*tables: str) -> Decorator:
+    TABLES.update(tables)
     choice = Spec("Table", "The table to print.", kind=str, choices=dict.fromkeys([*tables, "settings"], ""))
-    out_help = "Also save all tables, to a .xlsx file or a folder; or the printed one to a .csv file."
+    out_help = "Also save all tables, to a .xlsx file, a folder or a .trophica project; "
+    out_help += "or the printed one to a .csv file."
     return together(
         [option("table", choice, tables[0]), click.option("--out", metavar="PATH", help=out_help)]
     )

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,8 +10,11 @@ import click
 
 from sim.errors import InputError
 from sim.files.export import check_destination, print_csv, table_rows
+from sim.files.project import SUFFIX, Project
 from sim.studies.job import Progress
 from sim.studies.results import Results
+
+TABLES = {"settings"}  # the name of every command's every table; `output_options` adds to it
 
 
 def tell(text: str) -> None:
@@ -23,16 +26,31 @@ def warn(warnings: Iterable[str]) -> None:
         tell(f"Warning: {warning}")
 
 
+def is_project(out: str) -> bool:
+    return out.lower().endswith(SUFFIX)
+
+
 def check_out(out: str | None, source: str) -> None:
     if out is None:
         return
-    check_destination(Path(out))
+    if not is_project(out):
+        check_destination(Path(out))
+    keep_source(out, source)
+    if Path(source).stem in TABLES:  # a folder of tables would replace it
+        keep_source(os.path.join(out, f"{Path(source).stem}.csv"), source)
+
+
+def keep_source(out: str, source: str) -> None:
     if os.path.exists(out) and os.path.exists(source) and os.path.samefile(out, source):
         raise InputError(f"--out would overwrite the source, {source}; choose another name.")
 
 
-def deliver(results: Results, table: str, out: str | None) -> None:
-    if out is not None:
+def deliver(results: Results, table: str, out: str | None, project: Callable[[], Project]) -> None:
+    if table not in results:
+        raise InputError(f'The table "{table}" needs rates; give the web some with --model.')
+    if out is not None and is_project(out):
+        project().save(out)
+    elif out is not None:
         results.save(out, table if out.lower().endswith(".csv") else None)
     warn(results.warnings)
     print_csv(table_rows(results[table]), sys.stdout, escaped=False)

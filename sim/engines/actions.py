@@ -64,7 +64,7 @@ class SpeciesAction(Action):
         i = state.model.web.index(self.species)
         if value > engine.most:
             raise InputError(f"{self.species} would reach {value:.3g}, above the limit of {engine.most:g}.")
-        value = value if value > engine.floor else 0.0
+        value = value if value > engine.floor[i] else 0.0
         if value == state.abundance[i]:
             return state
         return state._replace(abundance=_with(state.abundance, i, value))
@@ -198,10 +198,10 @@ class Reintroduce(SpeciesAction):
         return bool(state.abundance[species] == 0)
 
     def apply(self, state: State, engine: Engine) -> State:
-        start = state.model.start[state.model.web.index(self.species)]
-        density = start if self.density is None else self.density
+        i = state.model.web.index(self.species)
+        density = state.model.start[i] if self.density is None else self.density
         value = float(engine.from_density(np.array([density]))[0])
-        if value <= engine.floor:
+        if value <= engine.floor[i]:
             raise InputError(
                 f"{self.species} would be extinct at once at a density of {density:g}; give a higher density."
             )

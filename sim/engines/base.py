@@ -22,7 +22,8 @@ _ENGINE = Spec(
 )
 _THRESHOLD = Spec(
     "Threshold",
-    "A species is extinct once its density falls to this. The default is 0.001.",
+    "A species is extinct once its density falls to this. "
+    "The default is 0.001, or 1% of each species' start where the web has biomasses.",
     unit="per area",
     low=0,
     high=1e14,
@@ -32,7 +33,7 @@ _THRESHOLD = Spec(
 _AREA = Spec(
     "Area",
     "Counts are density × area, so a smaller area has fewer individuals and more noise. "
-    "The default is 1000, unless an example has its own.",
+    "The default is 1000, or one that suits the example or the biomasses.",
     unit="area units",
     low=0,
     above=True,
@@ -59,7 +60,7 @@ class EngineSettings(Settings):
     seed: int | None = setting(SEED, None)
 
     def resolved(self, model: Model) -> Self:
-        """With the model's defaults and a fresh seed in place of whatever was left open."""
+        """With a fresh seed and the model's defaults where they were left open; see `Model.threshold`."""
         return replace(
             self,
             threshold=model.threshold if self.threshold is None else self.threshold,
@@ -79,7 +80,7 @@ class Engine(ABC):
     counts: ClassVar[bool] = False  # abundances are whole individuals, not densities
 
     area = 1.0  # abundance = density × area
-    floor: float  # extinct at or below this abundance
+    floor: Floats  # each species is extinct at or below this abundance
     most: float  # the largest abundance that a run may start or restart from
     absence: str  # why a species at or below the floor is absent, and what to do about it
 
@@ -88,7 +89,7 @@ class Engine(ABC):
     stopped: str | None = None  # why the run cannot go on
 
     @abstractmethod
-    def __init__(self, settings: EngineSettings, replicate: int) -> None:
+    def __init__(self, model: Model, settings: EngineSettings, replicate: int) -> None:
         """The settings are resolved ones."""
 
     def from_density(self, density: Floats) -> Floats:

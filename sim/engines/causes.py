@@ -2,23 +2,32 @@
 
 import numpy as np
 
+from sim.engines.actions import SpeciesAction
 from sim.engines.simulation import Loss, Record
 
 
 def after(loss: Loss, run: Record) -> str:
-    """What came before the loss: the latest action or, without one, the first loss."""
+    """What came before the loss: the latest action, or else the latest loss, that links connect it with."""
     if loss.cause != "secondary":
         return ""
-    if loss.action:
-        return f"{loss.action} at t = {loss.action.at:.6g}"
-    first = run.losses[0]
-    return f"losing {run.initial.species[first.species]} at t = {first.time:.6g}"
+    model = run.initial
+    group = model.groups == model.groups[loss.species]
+    for action in reversed(loss.actions):
+        name = (
+            action.species
+            if isinstance(action, SpeciesAction)
+            else getattr(action, "parameter", "").rpartition(".")[0]
+        )
+        if not name or group[model.web.index(name)]:
+            return f"{action} at t = {action.at:.6g}"
+    earlier = [other for other in run.losses if other.time < loss.time and group[other.species]]
+    return f"losing {model.species[earlier[-1].species]} at t = {earlier[-1].time:.6g}" if earlier else ""
 
 
 def reason(loss: Loss, run: Record) -> str:
     """The term of the species' growth rate that had worsened most, between the start and the loss."""
     if loss.cause == "removed":
-        return str(loss.action)
+        return str(loss.actions[-1])
     i, (abundance, model, pressures) = loss.species, loss.state
     names, prey, predators = model.species, model.web.eats[:, i], model.web.eats[i]
     own, effects = model.own_rate(pressures)[i], model.effects_on(i, abundance / run.area)

@@ -16,9 +16,10 @@ class Exact(Engine):
     counts = True
     most = 1e9
 
-    def __init__(self, settings: EngineSettings, replicate: int) -> None:
+    def __init__(self, model: Model, settings: EngineSettings, replicate: int) -> None:
         assert settings.area is not None and settings.seed is not None
-        self.area, self.floor = settings.area, settings.extinct_at
+        self.area, self._extinct_at = settings.area, settings.extinct_at
+        self.floor = np.full(len(model.web), float(settings.extinct_at))
         self.absence = f"too few at an area of {self.area:g}; raise the area"
         self._seed, self._replicate = settings.seed, replicate
         self._clock = np.zeros(3)
@@ -37,7 +38,7 @@ class Exact(Engine):
         moment = int(np.float64(time).view(np.uint64))
         self._state = draws.new_state(stream(self._seed, Purpose.RUN, self._replicate, moment))
         # Counting to a density of 1e15 would take years. The product of two counts must fit in 63 bits.
-        self._ceiling = int(np.clip(10 * abundance.max(), 1e8, 3e9))
+        self._ceiling = int(np.clip(10 * abundance.max(initial=0), 1e8, 3e9))
         target, partner, rate, change = model.events(pressures)
         alone = partner < 0
         partner, rate = np.where(alone, len(abundance), partner), np.where(alone, rate, rate / self.area)
@@ -49,9 +50,9 @@ class Exact(Engine):
 
     def advance(self, until: float, times: Floats, out: Floats) -> None:
         now = np.zeros(len(self._species))
-        problem = *self._events, int(self.floor), self._ceiling, self._clock, self._counts, self._state
+        problem = *self._events, self._extinct_at, self._ceiling, self._clock, self._counts, self._state
         self.time, leaver = exact_kernel.advance(*problem, until, times, out, now, _CANDIDATES_A_CALL)
-        if now.max() > self._ceiling:
+        if now.max(initial=0) > self._ceiling:
             self.stopped = runaway(self._species[now.argmax()], self.time, f"{self._ceiling:,} individuals")
         elif leaver >= 0:
             now[leaver] = self._counts[leaver] = 0

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Self
 
+import numpy as np
+
 from sim.arrays import Floats
 from sim.engines.base import UNBOUNDED, Engine, EngineSettings, runaway
 from sim.models.base import Model, Pressures
@@ -15,10 +17,12 @@ _SMALLEST = 1e-300  # stands in for a threshold of 0, so that no survivor is a d
 class Ode(Engine):
     most = UNBOUNDED / 10
 
-    def __init__(self, settings: EngineSettings, replicate: int) -> None:
-        assert settings.threshold is not None
-        self.floor = max(settings.threshold, _SMALLEST)
-        self.absence = f"at or below the threshold of {settings.threshold:g}; lower the threshold"
+    def __init__(self, model: Model, settings: EngineSettings, replicate: int) -> None:
+        given = settings.threshold
+        self.floor = np.maximum(
+            0.01 * model.start if given is None else np.full(len(model.web), given), _SMALLEST
+        )
+        self.absence = f"at or below the threshold of {given or 0:g}; lower the threshold"
 
     def restart(self, time: float, abundance: Floats, model: Model, pressures: Pressures) -> None:
         self.time, self.abundance, self._model, self._pressures = time, abundance, model, pressures

@@ -107,11 +107,11 @@ def _step(
 
 
 @kernel
-def _first_crossing(work: Floats, count: int, low: float, high: float) -> tuple[float, int]:
-    """The fraction of the step at which a species first reaches `low` or `high`, and its k; else 1, -1."""
+def _first_crossing(work: Floats, live: Ints, lows: Floats, high: float) -> tuple[float, int]:
+    """The fraction of the step at which a species first reaches its low or `high`, and its k; else 1, -1."""
     first, leaver = 1.0, -1
-    for k in range(count):
-        reach = 0.0
+    for k in range(len(live)):
+        low, reach = lows[live[k]], 0.0
         for power in range(1, 5):
             reach += abs(work[POLYNOMIAL + power, k])
         if low + reach < work[POLYNOMIAL, k] < high - reach:
@@ -144,7 +144,7 @@ def advance(
     address: int,
     reals: Floats,
     ints: Ints,
-    low: float,
+    lows: Floats,
     high: float,
     clock: Floats,
     state: Ints,
@@ -175,7 +175,7 @@ def advance(
             state[STEPS_LEFT] -= 1
             budget -= 1
         if state[PHASE] < SEARCHED:
-            clock[FRACTION], state[LEAVER] = _first_crossing(work, count, low, high)
+            clock[FRACTION], state[LEAVER] = _first_crossing(work, live[:count], lows, high)
             clock[END] = clock[START] + clock[FRACTION] * clock[SPAN]
             state[PHASE] = SEARCHED
 
@@ -195,7 +195,7 @@ def advance(
             kept = 0
             for k in range(count):
                 y = _value(work, k, clock[FRACTION])
-                if y > low:
+                if y > lows[live[k]]:
                     live[kept], work[Y, kept] = live[k], y
                     kept += 1
                 else:

@@ -22,9 +22,9 @@ _TO_POLYNOMIAL = np.linalg.inv(np.vander(_FRACTIONS, increasing=True))
 class Stepper:
     """The solution from one starting state on."""
 
-    def __init__(self, time: float, abundance: Floats, dynamics: Dynamics, floor: float) -> None:
+    def __init__(self, time: float, abundance: Floats, dynamics: Dynamics, floor: Floats) -> None:
         self.implicit_steps = 0
-        self._dynamics, self._limits = dynamics, (math.log(floor), math.log(UNBOUNDED))
+        self._dynamics, self._limits = dynamics, (np.log(floor), math.log(UNBOUNDED))
         self._live = np.flatnonzero(abundance)
         self._x = np.zeros(len(abundance))
         self._work = np.zeros((k.ROWS, len(self._live)))

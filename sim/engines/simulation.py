@@ -1,7 +1,7 @@
 """One run that can pause, take actions, branch and go on."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple, Self
 
@@ -33,7 +33,7 @@ class Loss(NamedTuple):
     species: int
     time: float
     cause: str  # removed, primary or secondary
-    action: Action | None  # the latest before it, or the one that removed it
+    actions: tuple[Action, ...]  # those before it that changed anything; last, any that removed it
     state: State  # just after it
 
 
@@ -59,10 +59,10 @@ class Simulation:
         self, model: Model, settings: EngineSettings, actions: Iterable[Action] = (), replicate: int = 0
     ) -> None:
         self.settings = settings.resolved(model)
-        self.engine = engine = engine_class(settings.engine)(self.settings, replicate)
+        self.engine = engine = engine_class(settings.engine)(model, self.settings, replicate)
         self.initial, self.model, self._pressures = model, model, Pressures.none(len(model.web))
         abundance = engine.from_density(model.start)
-        if abundance.max() > engine.most:
+        if abundance.max(initial=0) > engine.most:
             raise InputError(
                 f"{model.species[abundance.argmax()]} would start with {abundance.max():.3g} individuals, "
                 f"and at most {engine.most:g} can be followed one by one; lower the area or use ode."
@@ -72,7 +72,7 @@ class Simulation:
         engine.restart(0.0, abundance, model, self._pressures)
         self.actions: tuple[Action, ...] = ()  # those applied so far
         self.losses: tuple[Loss, ...] = ()
-        self._last_action: Action | None = None
+        self._effective: tuple[Action, ...] = ()
         self._pending = tuple(sorted(actions, key=lambda action: action.at))
         self._apply_due()
 
@@ -119,18 +119,18 @@ class Simulation:
         if self.stopped:
             raise InputError("The run has stopped, so there is nothing to act on; undo or reset it.")
         before = state = self.state
-        applied, losses, last = [], [], self._last_action
+        applied, losses, last = [], [], self._effective
         for action in (replace(action, at=self.time) for action in actions):
             after = action.apply(state, self.engine)
+            last = last if after is state else (*last, action)
             gone = np.flatnonzero((state.abundance > 0) & (after.abundance == 0))
-            losses += [Loss(int(i), self.time, "removed", action, after) for i in gone]
+            losses += [Loss(int(i), self.time, "removed", last, after) for i in gone]
             applied.append(action)
-            last = last if after is state else action
             state = after
         if state is not before:
             self.engine.restart(self.time, *state)
             self.model, self._pressures = state.model, state.pressures
-        self.actions, self.losses, self._last_action = (
+        self.actions, self.losses, self._effective = (
             (*self.actions, *applied),
             (*self.losses, *losses),
             last,
@@ -153,13 +153,15 @@ class Simulation:
         if len(times) and times[0] == start:
             out[0] = before  # to the last digit, which a trip through logarithms would not keep
         for i in np.flatnonzero((before > 0) & (self.abundance == 0)):
-            cause = "secondary" if self.losses or self._last_action else "primary"
-            self.losses += (Loss(int(i), self.time, cause, self._last_action, self.state),)
+            cause = "secondary" if self.losses or self._effective else "primary"
+            self.losses += (Loss(int(i), self.time, cause, self._effective, self.state),)
         self._apply_due()
         return out[: np.searchsorted(times, self.time)]
 
-    def run_to(self, until: float) -> None:
+    def run_to(self, until: float, check: Callable[[], None] = lambda: None) -> None:
+        """`check` is called between spells of work, and may raise to give up."""
         while self.time < until and not self.stopped:
+            check()
             self.advance(until)
 
     def _apply_due(self) -> None:

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import Floats
 from sim.settings import Spec
+from sim.web.foodweb import Links
 from sim.web.levels import reachable
 
 PREY_ROWS, PREDATOR_ROWS = "prey-rows", "predator-rows"
 ORIENTATION = Spec(
     "Orientation",
-    "Whether the rows of a matrix are the prey or the predators. By default it is worked out from the file.",
+    "Whether the rows of a matrix, or the first of each pair, are the prey or the predators. "
+    "By default it is worked out from the file.",
     kind=str,
     choices={PREY_ROWS: "Rows are prey", PREDATOR_ROWS: "Rows are predators"},
     optional=True,
@@ -23,9 +24,10 @@ PREY_WORD = r"prey|resources?"
 PREDATOR_WORD = r"predators?|consumers?"
 _BASAL_NAME = re.compile(
     r"detrit|phyto|alga[el]?\b|plants?\b|diatom|producer|primary prod|seagrass|kelp|periphyton|\bgrass(es)?\b"
-    r"|sediment|litter|organic (matter|carbon)|dinoflagellate|coccolith",
+    r"|sediment|litter|organic (matter|carbon)|dinoflagellate|coccolith|autotroph|seaweed|\bleaves",
     re.IGNORECASE,
 )
+_EATER_NAME = re.compile(r"vor|phag|feed|eat(er|ing)|graz", re.IGNORECASE)  # detritivores, plant-eaters
 
 
 class Direction(NamedTuple):
@@ -45,10 +47,10 @@ def stated(corner: str) -> Direction | None:
 
 
 def choose(
-    names: Sequence[str], links: Floats, orientation: str | None, header: Direction | None = None
+    names: Sequence[str], pairs: Links, orientation: str | None, header: Direction | None, usual: bool
 ) -> Direction:
-    """The direction of `links[first, second]`: as asked, as the header says, or from the evidence."""
-    if ORIENTATION.check(orientation):
+    """Whether the first of each pair is the prey: as asked, as the header says, or from the evidence."""
+    if orientation:
         return Direction(orientation == PREY_ROWS, "as you chose")
     if header:
         return header
@@ -57,38 +59,40 @@ def choose(
         (_has_food, "the other way round, no species is basal"),
         (_producers_are_basal, "that way the plants and detritus are basal"),
     ):
-        forward, backward = test(names, links), test(names, links.T)
+        forward, backward = test(names, pairs), test(names, pairs.turned())
         if forward != backward:
             return Direction(forward, reason)
-    return Direction(True, "")
+    return Direction(usual, "")
 
 
-def _diets_add_up(_names: Sequence[str], links: Floats) -> bool:
-    totals, items = links.sum(axis=0), np.count_nonzero(links, axis=0)
-    return any(
+def _diets_add_up(names: Sequence[str], links: Links) -> bool:
+    totals, items = np.bincount(links.predator, links.weight), np.bincount(links.predator)
+    return not (links.weight == 1).all() and any(
         (fits & (items > 1)).any() and fits[items > 0].mean() >= 0.8
         for fits in (np.abs(totals / whole - 1) < 0.03 for whole in (1, 100))
     )
 
 
-def _has_food(_names: Sequence[str], links: Floats) -> bool:
-    eats = (links > 0) & ~np.eye(len(links), dtype=bool)
-    basal = ~np.any(eats, axis=0)
-    return len(links) < 8 or bool((reachable(eats, basal) & ~basal).any())
+def _has_food(names: Sequence[str], links: Links) -> bool:
+    basal = links.basal(len(names))
+    return len(names) < 8 or bool((reachable(links.prey, links.predator, basal) & ~basal).any())
 
 
-def _producers_are_basal(names: Sequence[str], links: Floats) -> bool:
-    eats = (links > 0) & ~np.eye(len(links), dtype=bool)
-    named = np.array([bool(_BASAL_NAME.search(name.replace("_", " "))) for name in names])
-    return bool((named & ~eats.any(axis=0)).sum() > (named & ~eats.any(axis=1)).sum())
+def _producers_are_basal(names: Sequence[str], links: Links) -> bool:
+    plain = (name.replace("_", " ") for name in names)
+    named = np.array([bool(_BASAL_NAME.search(name) and not _EATER_NAME.search(name)) for name in plain])
+    return bool((named & links.basal(len(names))).sum() > (named & links.turned().basal(len(names))).sum())
 
 
-def explain(direction: Direction, first: str) -> tuple[str, list[str]]:
-    """A sentence on the choice, and a warning if it was a guess. `first` is, say, 'Rows are'."""
+def explain(direction: Direction, first: str, header: Direction | None) -> tuple[str, list[str]]:
+    """A sentence on the choice, and a warning if it is doubtful. `first` is, say, 'Rows are'."""
     read = f"{first} {'prey' if direction.prey_first else 'predators'}"
+    if header and header.prey_first != direction.prey_first:
+        return f"{read} ({direction.reason}).", [f"{read}, as you chose, although {header.reason}."]
     if direction.reason:
         return f"{read} ({direction.reason}).", []
+    other = PREDATOR_ROWS if direction.prey_first else PREY_ROWS
     return f"{read} (assumed).", [
         f"Nothing in the file shows who eats whom, so it was assumed that {read[0].lower()}{read[1:]}; "
-        f"if the basal species look wrong, swap the direction (--orientation {PREDATOR_ROWS})."
+        f"if the basal species look wrong, swap the direction (--orientation {other})."
     ]

@@ -33,5 +33,6 @@ def read_example(name: str) -> Model:
         raise unknown("example", name, EXAMPLES)
     text = (resources.files("resources") / "examples" / f"{name}.csv").read_text(encoding="utf-8")
     model = read_rates(parse_delimited(text), EXAMPLES[name].title, [])
-    model.web.origin = EXAMPLES[name].about
-    return dataclasses.replace(model, area=EXAMPLES[name].area)
+    return dataclasses.replace(
+        model, web=model.web.changed(origin=EXAMPLES[name].about), area=EXAMPLES[name].area
+    )

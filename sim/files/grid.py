@@ -1,7 +1,6 @@
 """A sheet of text cells, and the numbers in it as people write them."""
 
 import csv
-import io
 import math
 import re
 from collections import Counter
@@ -14,6 +13,7 @@ from sim.web.foodweb import MOST_SPECIES
 
 _MOST_COLUMNS = MOST_SPECIES + 100
 _MOST_CELLS = _MOST_COLUMNS**2
+_MOST_ROWS = 2_000_000
 
 _AS_ASCII = str.maketrans("−\xa0\u202f’．０１２３４５６７８９", "-  '.0123456789")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -43,13 +43,17 @@ class Grid:
     @cached_property
     def _decimal_mark(self) -> str | None:
         """The mark that the file's unambiguous numbers use."""
-        cells = {cell for row in self.rows for cell in row.cells}
+        cells = {cell for row in self.rows for cell in row.cells if len(cell) < 40}
         found = (_DECIMAL.fullmatch(cell) for cell in cells if not _EITHER.fullmatch(cell))
         marks = Counter(match[1] for match in found if match and match[0].count(match[1]) == 1)
         return marks.most_common(1)[0][0] if marks else None
 
     def number(self, cell: str) -> float | None:
         """The finite number in a cell, or None if it holds none or could be read in two ways."""
+        if len(cell) > 400:
+            return None
+        if cell.upper() in ("TRUE", "FALSE"):  # as R and spreadsheets write a matrix of yes and no
+            return float(cell.upper() == "TRUE")
         text = cell if cell.isascii() else cell.translate(_AS_ASCII)
         scale = 0.01 if text.endswith("%") else 1.0
         text = text.removesuffix("%").strip()
@@ -131,6 +135,9 @@ def parse_delimited(text: str) -> Grid:
     """Split text on commas, semicolons, tabs or spaces, whichever it uses."""
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     delimiter = declared[1] if declared else _delimiter(text)
+    # Counting separators refuses a huge table before any of it is split.
+    first_line = re.sub(r'"[^"]*"', "", text[:2_000_000].lstrip().partition("\n")[0]).rstrip(delimiter)
+    check_size(first_line.count(delimiter) * (delimiter != " "), text.count(delimiter), text.count("\n"))
     rows, cells = [], 0
     reader = _reader(text, delimiter)
     try:
@@ -140,7 +147,7 @@ def parse_delimited(text: str) -> Grid:
                 row.cells.pop()
             if row.filled and not (declared and number == 1):
                 cells += len(row.cells)
-                check_size(len(row.cells), cells)
+                check_size(len(row.cells), cells, number)
                 rows.append(row)
     except csv.Error:
         raise InputError(f"Line {reader.line_num} has a quotation mark that is never closed.") from None
@@ -149,13 +156,18 @@ def parse_delimited(text: str) -> Grid:
     return Grid(rows, delimiter)
 
 
-def check_size(columns: int, cells: int) -> None:
-    if columns > _MOST_COLUMNS or cells > _MOST_CELLS:
-        raise InputError(f"The table is larger than the limit of {MOST_SPECIES:,} species allows.")
+def check_size(columns: int, cells: int, rows: int) -> None:
+    if columns > _MOST_COLUMNS:
+        raise InputError(f"The table has more columns than the limit of {MOST_SPECIES:,} species allows.")
+    if cells > _MOST_CELLS or rows > _MOST_ROWS:
+        raise InputError(
+            f"The table is past the limit of {_MOST_ROWS:,} rows or {_MOST_CELLS // 10**6} million cells."
+        )
 
 
 def _reader(text: str, delimiter: str):  # type: ignore[no-untyped-def]  # csv does not name its reader's type
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    lines = (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
 def _delimiter(text: str) -> str:

@@ -1,17 +1,20 @@
 """Predation and diet matrices: named or not, square or not."""
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
-from sim.arrays import Floats
 from sim.errors import InputError
 from sim.files import direction
 from sim.files.grid import Grid, Row, is_remark, is_total, place, short
-from sim.files.names import alike, match_key, number_repeats, repeats_warning
+from sim.files.names import alike, match_key, number_repeats, repeats_warning, words
+from sim.files.reading import Reading
 from sim.files.text import clean_name
-from sim.web.foodweb import MOST_SPECIES, Web
+from sim.files.traits import BIOMASS, BODY_MASS
+
+CORNER = "prey \\ predator"  # in the matrices that Trophica writes, where every label is a species
 
 
 class _Layout(NamedTuple):
@@ -20,9 +23,19 @@ class _Layout(NamedTuple):
     row_names: list[str]
     columns: list[int]
     column_names: list[str]
+    codes: tuple[str, ...] = ()
 
 
-def read_matrix(grid: Grid, name: str, orientation: str | None, warnings: list[str]) -> Web:
+def looks_like_matrix(grid: Grid) -> bool:
+    """Whether names in the header come again down the side."""
+    header, *rows = grid.from_header()
+    heads = {match_key(cell) for cell in header.cells[1:] if cell and grid.number(cell) is None}
+    return 4 * len(heads & {match_key(cell) for row in rows for cell in row.cells[:2]}) > len(heads)
+
+
+def read_matrix(grid: Grid) -> Reading:
+    reading = Reading("Predation matrix", "Rows are")
+    warnings = reading.warnings
     layout = _layout(grid, warnings)
     values = np.array(
         grid.numbers(layout.rows, layout.columns, layout.row_names, "leave the cell empty for no link")
@@ -33,20 +46,37 @@ def read_matrix(grid: Grid, name: str, orientation: str | None, warnings: list[s
             f"{place(layout.rows[r], layout.columns[c], layout.row_names[r])}: "
             f"the weight of a link cannot be negative ({values[r, c]:g})."
         )
-    if values.max() > 1e100:
-        raise InputError("The weight of a link is larger than 1e100.")
     warnings += repeats_warning(layout.row_names, layout.column_names)
     row_names = number_repeats(layout.row_names)
     column_names = _as_in_rows(number_repeats(layout.column_names), row_names, warnings)
 
-    species, links = _square(row_names, column_names, values)
-    chosen = direction.choose(species, links, orientation, direction.stated(layout.corner))
-    if not chosen.prey_first:
-        species, links = _square(column_names, row_names, values.T)
-    said, doubts = direction.explain(chosen, "Rows are")
-    web = Web(species, links, name=name, origin=f"Predation matrix. {said}", warnings=warnings + doubts)
-    web.orientation = direction.PREY_ROWS if chosen.prey_first else direction.PREDATOR_ROWS
-    return web
+    if not set(row_names) & set(column_names):
+        if any(re.fullmatch(f"{BIOMASS}|{BODY_MASS}", words(name)) for name in column_names):
+            raise InputError(
+                "This table lists species and their masses, not who eats whom; open the file of links."
+            )
+        warnings.append("No species is both a row and a column, so the web has only two levels.")
+    lone_rows, lone_columns = (
+        [n for n in a if n not in set(b)][:50]
+        for a, b in [(row_names, column_names), (column_names, row_names)]
+    )
+    for pair in [
+        (a, b) for a in lone_rows for b in lone_columns if alike(a, b) and len(row_names) == len(column_names)
+    ][:3]:
+        warnings.append(
+            'The row "{}" and the column "{}" were read as different species; is one misspelt?'.format(*pair)
+        )
+    first, second = (
+        np.array([reading.number(name) for name in names]) for names in (row_names, column_names)
+    )
+    row, column = np.nonzero(values)
+    reading.set_pairs(first[row], second[column], values[row, column])
+    reading.stated = direction.stated(layout.corner)
+    reading.order_if_turned = list(dict.fromkeys(column_names + row_names))
+    reading.codes = dict(zip(layout.codes, row_names, strict=False))
+    if set(row_names) - set(column_names):  # then the columns are a list of consumers
+        reading.consumers = column_names
+    return reading
 
 
 def _layout(grid: Grid, warnings: list[str]) -> _Layout:
@@ -54,6 +84,14 @@ def _layout(grid: Grid, warnings: list[str]) -> _Layout:
     width = max(len(row.cells) for row in rows)
     used = [column for column in range(width) if any(row.cell(column) for row in rows)]
     header, body = rows[0], rows[1:]
+    if (
+        header.cell(0) == CORNER
+        and header.cells[1:] == [row.cell(0) for row in body]
+        and width == len(rows) > 1
+    ):
+        names = [clean_name(cell) for cell in header.cells[1:]]
+        _check_widths(grid, body, names, used[1:])
+        return _Layout(CORNER, body, names, used[1:], names)
     used = [column for column in used if not is_remark(header.cell(column))] or used
     for column in used:  # the names are usually first, but their column may have been moved
         if not header.cell(column) and all(
@@ -69,15 +107,20 @@ def _layout(grid: Grid, warnings: list[str]) -> _Layout:
         return all(grid.number(cell) is not None for cell in cells if cell)
 
     cells = [cell for row in body[:50] for column in used[1:] if (cell := row.cell(column))]
+    if {"basal", "trophic_level"} <= set(header.cells):
+        raise InputError("This table describes species, but not who eats whom; open the table of links.")
     if cells and not any(grid.number(cell) is not None for cell in cells):
-        raise InputError("This is not a food web: it has text where a matrix has numbers.")
+        raise InputError(
+            f'This is not a food web: it has text such as "{short(cells[0])}" where a matrix has numbers, '
+            "and no columns named prey and predator."
+        )
     if header.cell(used[0]) and numeric(header.cells):
         if len(rows) != len(used):
             raise InputError(
                 f"A matrix with no names must be square, not {len(rows)} rows by {len(used)} columns."
             )
         names = [str(i + 1) for i in range(len(rows))]
-        _check_widths(rows, names, used)
+        _check_widths(grid, rows, names, used)
         return _Layout("", rows, names, used, names)
     if grid.delimiter and all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in body):
         header = Row(header.number, ["", *header.cells])  # R's write.table leaves out the corner cell
@@ -108,12 +151,15 @@ def _layout(grid: Grid, warnings: list[str]) -> _Layout:
     names = max(listed, key=lambda names: sum(letter.isalpha() for name in names for letter in name))
     if "" in names:
         raise InputError(f"Row {body[names.index('')].number} has values but no species name.")
+    codes = []
     if has_two:
         codes = max(listed, key=lambda codes: len(set(codes) & set(heads)))
         name_of = dict(zip(codes, names, strict=True))
         heads = [name_of.get(head, head) for head in heads]
-    _check_widths(body, names, columns)
-    return _Layout(header.cell(labels[0]), body, names, columns, heads)
+    _check_widths(grid, body, names, columns)
+    return _Layout(
+        header.cell(labels[0]) or header.cell(labels[-1]), body, names, columns, heads, tuple(codes)
+    )
 
 
 def _species_rows(
@@ -123,10 +169,10 @@ def _species_rows(
     keys = {match_key(head) for head in heads}
 
     def is_bookkeeping(row: Row) -> bool:
-        label = row.cell(labels[0]) or row.cell(labels[-1])
-        if label.casefold() == "import" and "import" not in keys:
+        texts = [row.cell(column) for column in labels]
+        if "import" in map(str.casefold, texts) and "import" not in keys:
             return not any(grid.number(row.cell(column) or "0") != 0 for column in columns)
-        return is_total(label) or is_total(row.cell(labels[-1]))
+        return any(map(is_total, texts))
 
     def is_note(row: Row) -> bool:
         label = row.cell(labels[0])
@@ -141,9 +187,9 @@ def _species_rows(
     return rows
 
 
-def _check_widths(rows: list[Row], names: list[str], columns: list[int]) -> None:
+def _check_widths(grid: Grid, rows: list[Row], names: list[str], columns: list[int]) -> None:
     """Where zeros are written out, a short row means that the file was cut or a cell was lost."""
-    if 2 * sum(row.filled >= len(columns) for row in rows) >= len(rows):
+    if grid.delimiter and 2 * sum(row.filled >= len(columns) for row in rows) >= len(rows):
         for row, name in zip(rows, names, strict=True):
             if row.filled > 1 and len(row.cells) <= columns[-1]:
                 raise InputError(
@@ -168,12 +214,3 @@ def _as_in_rows(columns: list[str], rows: list[str], warnings: list[str]) -> lis
         f'"{differing[0][1]}" and "{differing[0][0]}"; they were matched by position, using the rows\' names.'
     )
     return rows
-
-
-def _square(rows: list[str], columns: list[str], values: Floats) -> tuple[list[str], Floats]:
-    index = {name: i for i, name in enumerate(dict.fromkeys(rows + columns))}
-    if len(index) > MOST_SPECIES:
-        raise InputError(f"The table names {len(index):,} species, and the limit is {MOST_SPECIES:,}.")
-    links = np.zeros((len(index), len(index)))
-    links[np.ix_([index[name] for name in rows], [index[name] for name in columns])] = values
-    return list(index), links

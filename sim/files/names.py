@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from difflib import SequenceMatcher
+from functools import lru_cache
 
 from sim.errors import listing
 
@@ -38,3 +39,28 @@ def alike(first: str, second: str) -> bool:
     if min(len(a), len(b)) < 4 or re.sub(r"\d", "", a) == re.sub(r"\d", "", b):
         return False
     return a.startswith(b) or b.startswith(a) or SequenceMatcher(None, a[:80], b[:80]).ratio() > 0.85
+
+
+@lru_cache(maxsize=20_000)
+def words(header: str) -> str:
+    """'con.mass.mean.g.' and 'ConMass Mean (g)' both become 'con mass mean g'."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]))).casefold()
+
+
+def near_identical(names: list[str]) -> list[str]:
+    """A warning about names that differ only in case or punctuation, or by one letter inside a long word."""
+    seen: dict[str, str] = {}
+    pairs = {}
+    for name in names:
+        key = re.sub(r"[\W_]+", "", name).casefold()
+        keys = {key} if key else set()
+        # Codes and numbers differ by one letter on purpose, and so do micro- and macro-.
+        if 8 <= len(key) <= 60 and not name.isupper() and not re.search(r"\d|m[ia]cro", key):
+            keys |= {key[:at] + key[at + 1 :] for at in range(1, len(key) - 2)}
+        for one in keys:
+            if (other := seen.setdefault(one, name)) != name:
+                pairs[other, name] = f'"{other}" and "{name}"'
+    if not pairs:
+        return []
+    shown = "; ".join(sorted(pairs.values())[:4]) + ("; and more" if len(pairs) > 4 else "")
+    return [f"These names are nearly the same, but were read as different species: {shown}."]

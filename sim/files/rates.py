@@ -8,6 +8,7 @@ import numpy as np
 from sim.errors import InputError, unknown
 from sim.files.export import write_csv
 from sim.files.grid import Grid, is_remark, is_total, place
+from sim.files.matrix import CORNER
 from sim.files.names import match_key
 from sim.files.text import clean_name
 from sim.models.base import Model
@@ -18,15 +19,20 @@ _HEADER = ["species", "growth", "density"]
 
 
 def is_rates_table(grid: Grid) -> bool:
-    return {"growth", "density"} <= {cell.casefold() for cell in grid.from_header()[0].cells}
+    header = grid.from_header()[0]
+    return (
+        {"growth", "density"} <= {cell.casefold() for cell in header.cells}
+        and header.cell(0) != CORNER
+        and "trophic_level" not in header.cells
+    )
 
 
 def read_rates(grid: Grid, name: str, warnings: list[str]) -> LotkaVolterra:
     header, *rows = grid.from_header()
     folded = [cell.casefold() for cell in header.cells]
     label = folded.index("species") if "species" in folded else max(folded.index("growth") - 1, 0)
-    rows = [row for row in rows if not is_total(row.cell(label))]
     heads = {match_key(clean_name(cell)) for cell in header.cells}
+    rows = [row for row in rows if not is_total(row.cell(label)) or match_key(row.cell(label)) in heads]
     while rows and rows[-1].filled == 1 and match_key(clean_name(rows[-1].cell(label))) not in heads:
         warnings.append(f"Row {rows.pop().number} has no values and was left out.")
     species = [clean_name(row.cell(label)) for row in rows]
@@ -56,7 +62,7 @@ def _species_columns(header: list[str], species: list[str], taken: set[int]) -> 
     names = {
         column: clean_name(cell)
         for column, cell in enumerate(header)
-        if cell and column not in taken and not is_total(cell) and not is_remark(cell)
+        if cell and column not in taken and (cell in species or not (is_total(cell) or is_remark(cell)))
     }
     exact = {name: column for column, name in names.items()}
     loose = {match_key(name): column for column, name in names.items()}

@@ -1,4 +1,4 @@
-"""Opening a source: a file or `example:NAME`."""
+"""Opening a source: a file, a folder or `example:NAME`. The content decides the format, not the name."""
 
 import difflib
 import os
@@ -7,11 +7,13 @@ from os import PathLike
 from pathlib import Path
 
 from sim.errors import InputError
-from sim.files import examples
+from sim.files import companions, examples, flows, graphs
+from sim.files.archive import is_archive
 from sim.files.direction import ORIENTATION
 from sim.files.grid import parse_delimited
-from sim.files.matrix import read_matrix
-from sim.files.rates import is_rates_table, read_rates
+from sim.files.project import Project, is_project, parse_project
+from sim.files.reading import Opened, Reading
+from sim.files.tables import read_table, read_workbook
 from sim.files.text import decode, read_bytes
 from sim.models.base import Model
 from sim.models.catalogue import give_rates
@@ -19,25 +21,54 @@ from sim.web.foodweb import Web
 
 Source = str | PathLike[str]
 
+_READERS = (
+    (graphs.is_graphml, graphs.read_graphml),
+    (graphs.is_gml, graphs.read_gml),
+    (flows.is_pajek, flows.read_pajek),
+    (flows.is_scor, flows.read_scor),
+)
 
-def read(source: Source, orientation: str | None = None) -> Web | Model:
-    """What the source holds: a model if it has rates, otherwise a bare web."""
+
+def read(source: Source, orientation: str | None = None, sheet: str | None = None) -> Opened | Project:
     orientation = ORIENTATION.check(orientation)
     if isinstance(source, str) and source.startswith(examples.PREFIX):
-        return examples.read_example(source.removeprefix(examples.PREFIX))
+        return Opened(examples.read_example(source.removeprefix(examples.PREFIX)))
     path = Path(source)
     if not os.path.exists(path):
         raise _missing(path)
-    # A file name that is not valid text could not be shown or exported.
-    name = os.fsencode(path.stem).decode(errors="replace")
     try:
-        text, warnings = decode(read_bytes(path))
-        grid = parse_delimited(text)
-        if is_rates_table(grid):
-            return read_rates(grid, name, list(warnings))
-        return read_matrix(grid, name, orientation, list(warnings))
+        path = companions.main_file(path)
+        return _read_file(path, orientation, sheet)
     except InputError as error:
         raise InputError(f"{path.name or path}: {error}") from None
+
+
+def _read_file(path: Path, orientation: str | None, sheet: str | None) -> Opened | Project:
+    stem = path.absolute().parent.name if path.name.lower() == companions.CHEDDAR_LINKS else path.stem
+    name = os.fsencode(stem).decode(errors="replace")  # a name that is not valid text could not be exported
+    data = read_bytes(path)
+    if is_project(data) or path.suffix.lower() == ".trophica":
+        return parse_project(data)
+    if is_archive(data):
+        return read_workbook(data, name, orientation, sheet)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            "This workbook is in the old .xls format or has a password; save it as .xlsx without one."
+        )
+    text, warnings = decode(data)
+
+    def finish(reading: Reading) -> Opened:
+        if path.suffix.lower() == ".web":  # Network3D's format puts the consumer first
+            reading.usual = False
+        companions.add_companions(reading, path)
+        return reading.finish(name, orientation)
+
+    for recognises, reader in _READERS:
+        if recognises(text):
+            reading = reader(text)
+            reading.warnings += warnings
+            return finish(reading)
+    return read_table(parse_delimited(text), name, list(warnings), finish, sheet)
 
 
 def _missing(path: Path) -> InputError:
@@ -52,9 +83,17 @@ def _missing(path: Path) -> InputError:
     return InputError(f'There is no file "{path}"' + (f'; did you mean "{near[0]}"?' if near else "."))
 
 
-def read_web(source: Source, *, orientation: str | None = None) -> Web:
-    """The web in a file or `example:NAME`. `orientation` is 'prey-rows' or 'predator-rows'."""
-    found = read(source, orientation)
+def content(found: Opened | Project) -> Web | Model:
+    """A model if the source has rates, otherwise a bare web."""
+    return found.model if isinstance(found, Project) else found.content
+
+
+def read_web(source: Source, *, orientation: str | None = None, sheet: str | None = None) -> Web:
+    """The web in a file, a folder or `example:NAME`.
+
+    `orientation` is 'prey-rows' or 'predator-rows'; `sheet` chooses among the webs of a workbook.
+    """
+    found = content(read(source, orientation, sheet))
     return found.web if isinstance(found, Model) else found
 
 
@@ -64,11 +103,20 @@ def read_model(
     model: str | None = None,
     parameters: Mapping[str, float] | None = None,
     orientation: str | None = None,
+    sheet: str | None = None,
     seed: int | None = None,
 ) -> Model:
-    """A source ready to run: a rates table keeps its rates, and a bare web gets `mass-balance` ones.
+    """A source ready to run: a rates table or a project keeps its rates, and a bare web gets `mass-balance`.
 
     `model` names other rates to give it, `seed` seeds `random` ones, and `parameters` are as for `--set`.
     """
-    built = give_rates(read(source, orientation), model, seed)
+    built = give_rates(content(read(source, orientation, sheet)), model, seed)
     return built.with_parameters(parameters) if parameters else built
+
+
+def read_project(path: Source) -> Project:
+    """A saved `.trophica` file."""
+    found = read(path)
+    if not isinstance(found, Project):
+        raise InputError(f"{path} is a web but not a project; read it with read_model().")
+    return found

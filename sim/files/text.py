@@ -47,10 +47,14 @@ def decode(data: bytes) -> Text:
     head = data[:2000]
     if encoding is None and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if declared := re.match(
+        rb"""<\?xml[^>]*encoding=["'](iso-8859-\d+|windows-125\d)""", head, re.IGNORECASE
+    ):
+        encoding = declared[1].decode()
     warnings: tuple[str, ...] = ()
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
+    except (UnicodeDecodeError, LookupError):
         text, warnings = ("\0", ()) if encoding or 0 in head else _guess_code_page(data)
     if _CONTROL.search(text):
         raise InputError("The file is not text, or is damaged; save the web as CSV and open that.")
@@ -59,7 +63,7 @@ def decode(data: bytes) -> Text:
 
 def _guess_code_page(data: bytes) -> Text:
     # Only the words with an unusual byte carry evidence; a table's numbers would drown it.
-    found = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[: 10**6]))
+    found = dict.fromkeys(re.findall(rb"[\x40-\xff]+", data[: 10**6]))
     words = [word for word in found if not word.isascii()]
     as_utf8 = b" ".join(words).decode(errors="replace")
     if 2 * as_utf8.count("\ufffd") < sum(not letter.isascii() for letter in as_utf8):
@@ -82,17 +86,17 @@ def _reads_as_latin(words: list[bytes], encoding: str) -> bool:
     """Whether nearly all come out as words do: mostly plain letters, and no capital in the middle."""
 
     def is_word(text: str) -> bool:
-        letters = re.sub("[–—‘’“”°µ×±\xa0]", " ", text).split()
+        letters = re.sub(r"[–—‘’“”°µ×±\xa0@\[-`{-~]", " ", text).split()
         usual = all(one.isalpha() and (one[1:] == one[1:].lower() or one.isupper()) for one in letters)
-        return usual and (len(text) < 3 or 3 * sum(map(str.isascii, text)) >= len(text))
+        return usual and "ƒ" not in text and (len(text) < 3 or 3 * sum(map(str.isascii, text)) >= len(text))
 
     return sum(is_word(word.decode(encoding, errors="replace")) for word in words) >= 0.9 * len(words)
 
 
-def clean_name(text: str) -> str:
+def clean_name(text: str, escaped: bool = True) -> str:
     """A name without stray spaces, invisible characters or the escape that `escape` adds."""
     name = _INVISIBLE.sub("", " ".join(unicodedata.normalize("NFC", text).split())).strip()
-    return name[1:] if name.startswith("'") and _FORMULA.match(name) else name
+    return name[1:] if escaped and name.startswith("'") and _FORMULA.match(name) else name
 
 
 def escape(text: str) -> str:

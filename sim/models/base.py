@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -62,8 +63,9 @@ class Model(ABC):
 
     web: Web
     start: Floats
-    threshold: float = 0.001  # the default of runs that give none
-    area: float = 1000.0  # likewise
+    # The defaults of runs that give none. A threshold of None is 1% of each species' start.
+    threshold: float | None = 0.001
+    area: float = 1000.0
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r} of {self.web.name!r}: {len(self.web)} species>"
@@ -113,9 +115,40 @@ class Model(ABC):
         """What each other species adds to this one's per-capita growth rate."""
 
     @abstractmethod
+    def effects(self, density: Floats) -> Floats:
+        """The interaction matrix ∂g_i/∂X_j: what one more unit of j adds to i's per-capita growth rate."""
+
+    @cached_property
+    def groups(self) -> Ints:
+        """A number for each species, the same for those that any chain of effects connects."""
+        first, second = np.nonzero(self.effects(self.start))
+        groups = np.arange(len(self.web))
+        while (groups[first] != groups[second]).any():
+            lowest = np.minimum(groups[first], groups[second])
+            np.minimum.at(groups, first, lowest)
+            np.minimum.at(groups, second, lowest)
+            groups = groups[groups]
+        return groups
+
+    def jacobian(self, equilibrium: Floats) -> Floats:
+        """At an equilibrium, and among the species present there."""
+        return equilibrium[:, None] * self.effects(equilibrium)
+
+    @abstractmethod
+    def equilibrium(self, near: Floats) -> Floats | None:
+        """An equilibrium of the species present in `near`, or of as many as can have one."""
+
+    @abstractmethod
     def flux(self, density: Floats, prey: Ints, predator: Ints) -> Floats:
         """The amount eaten per unit of time along each of these links."""
 
     @abstractmethod
     def non_trophic(self) -> Flags:
         """[source, target] for each direct effect that is not feeding."""
+
+
+def leading_eigenvalue(jacobian: Floats) -> float:
+    """The largest real part, or 0 where it cannot be told from rounding error."""
+    eigenvalues = np.linalg.eigvals(jacobian)
+    leading = float(eigenvalues.real.max())
+    return leading if abs(leading) > 1e-13 * np.abs(eigenvalues).max() else 0.0

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from sim.errors import InputError
 from sim.models.base import Model
 from sim.models.mass_balance import mass_balance
 from sim.models.random_rates import random_rates
@@ -33,5 +34,20 @@ def give_rates(source: Web | Model, name: str | None = None, seed: int | None = 
     """The named model of this web; without a name, the rates that it has or else mass-balance."""
     name = MODEL.check(name)
     if isinstance(source, Model):
-        return source if name is None else replace(MODELS[name].build(source.web, seed), area=source.area)
+        if name is None:
+            return source
+        built = MODELS[name].build(source.web, seed)
+        on_one_scale = built.threshold is not None and source.threshold is not None  # neither uses biomasses
+        return replace(built, area=source.area) if on_one_scale else built
     return MODELS[name or "mass-balance"].build(source, seed)
+
+
+def any_rates(source: Web | Model) -> Model:
+    """The default rates or, where the web cannot have them, random ones and a warning that says why."""
+    try:
+        return give_rates(source)
+    except InputError as error:
+        assert isinstance(source, Web)
+        return random_rates(
+            source.changed(warnings=(*source.read_warnings, f"{error} It was given random rates."))
+        )

@@ -56,12 +56,22 @@ def given_model(
 ) -> LotkaVolterra:
     a = rates.interactions
     web = Web(species, (a < 0) & (a.T > 0), name=name, origin=origin, warnings=warnings)
-    for i, one in enumerate(web.species):
+    return own_rates(web, rates)
+
+
+def own_rates(web: Web, rates: Rates) -> LotkaVolterra:
+    check_rates(web.species, rates)
+    losses, gains = -rates.interactions[web.eats], rates.interactions.T[web.eats]
+    efficiency = None
+    if len(losses) and (losses > 1e-100).all() and 0 < gains[0] <= losses[0]:
+        ratios = gains / losses
+        efficiency = float(f"{ratios[0]:.6g}") if np.allclose(ratios, ratios[0], rtol=1e-6, atol=0) else None
+    return GivenRates(rates, efficiency, efficiency).model(web)
+
+
+def check_rates(species: Sequence[str], rates: Rates) -> None:
+    for i, one in enumerate(species):
         label = f"The starting density of {one}"
         dataclasses.replace(SPECIES_PARAMETERS["density"], label=label).check(rates.density[i])
-        if max(abs(rates.growth[i]), np.abs(a[i]).max()) > LARGEST:
+        if max(abs(rates.growth[i]), np.abs(rates.interactions[i]).max()) > LARGEST:
             raise InputError(f"A rate of {one} is larger than {LARGEST:g}, which cannot be simulated.")
-    ratios = a.T[web.eats] / -a[web.eats]
-    shared = len(ratios) > 0 and np.allclose(ratios, ratios[0], rtol=1e-6, atol=0) and ratios[0] <= 1
-    efficiency = float(f"{ratios[0]:.6g}") if shared else None
-    return GivenRates(rates, efficiency, efficiency).model(web)

@@ -104,6 +104,8 @@ class LotkaVolterra(Model):
         }
 
     def with_parameters(self, values: Mapping[str, float]) -> Self:
+        if not values:
+            return self
         fields = {spec.symbol: name for name, spec in specs(type(self.recipe)).items()}
         shared, edits = {}, dict(self.edits)
         for name, value in values.items():
@@ -154,7 +156,7 @@ class LotkaVolterra(Model):
         row, column, value = self._entries
         reals = np.concatenate([self.own_rate(pressures) - pressures.mortality, value])
         ints = np.concatenate([[size], np.searchsorted(row, np.arange(size + 1)), column], dtype=np.int64)
-        return Dynamics(rates.address, reals, ints, lambda _density: self.interactions)
+        return Dynamics(rates.address, reals, ints, self.effects)
 
     def events(self, pressures: Pressures) -> Events:
         row, column, value = self._entries
@@ -170,6 +172,24 @@ class LotkaVolterra(Model):
         effects = self.interactions[species] * density
         effects[species] = 0.0
         return effects
+
+    def effects(self, density: Floats) -> Floats:
+        return self.interactions
+
+    def equilibrium(self, near: Floats) -> Floats | None:
+        present, density = near > 0, np.zeros(len(near))
+        if (np.abs(self.growth + self.interactions @ near) <= 1e-12 * np.abs(self.growth))[present].all():
+            return np.array(near)
+        while present.any():
+            try:
+                solved = np.linalg.solve(self.interactions[np.ix_(present, present)], -self.growth[present])
+            except np.linalg.LinAlgError:
+                return None
+            if (solved > 0).all():
+                density[present] = solved
+                break
+            present[np.flatnonzero(present)[(solved / near[present]).argmin()]] = False
+        return density
 
     def flux(self, density: Floats, prey: Ints, predator: Ints) -> Floats:
         return np.abs(self.interactions[prey, predator]) * density[prey] * density[predator]

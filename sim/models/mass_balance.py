@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from sim.arrays import Floats
-from sim.errors import InputError
+from sim.errors import InputError, listing
+from sim.models.base import leading_eigenvalue
 from sim.models.lotka_volterra import EFFICIENCY, LotkaVolterra, Rates, Recipe
 from sim.settings import LARGEST, Spec, setting
 from sim.web.foodweb import Web
 from sim.web.levels import shares
 
+_MOST_CHECKED = 1500  # eigenvalues take minutes on thousands of species
 _REBALANCED = " The other rates are balanced again, so the equilibrium stays where it is."
 _DEATH_RATE = Spec(
     "Death rate",
@@ -34,7 +36,7 @@ _EFFICIENCY = dataclasses.replace(EFFICIENCY, help=EFFICIENCY.help + _REBALANCED
 
 @dataclass(frozen=True, eq=False)
 class MassBalance(Recipe):
-    """With diet shares P and X_i = 3^(1 − level):
+    """With diet shares P and X_i = the biomass, or else 3^(1 − level):
 
     e·F_j = (1 + κ)(m·X_j + Σ_k P_jk F_k) gives each consumer's intake F; l_ij = P_ij F_j / (X_i X_j);
     a_ij = e·l_ji − l_ij;  a_ii = −κ (m + Σ_k P_ik F_k / X_i) / X_i;  b = −A·X.
@@ -43,20 +45,33 @@ class MassBalance(Recipe):
     name = "mass-balance"
     assumptions = (
         "Lotka–Volterra, with rates chosen so that each consumer's intake pays for its losses. "
-        "The rates and densities are assumptions, not measurements."
+        "The rates, and any densities that the file does not give, are assumptions, not measurements."
     )
 
     efficiency: float = setting(_EFFICIENCY, 0.5)
     death_rate: float = setting(_DEATH_RATE, 0.2)
     self_regulation: float = setting(_SELF_REGULATION, 0.25)
 
+    def model(self, web: Web) -> LotkaVolterra:
+        model = super().model(web)
+        if np.isnan(web.biomass).all():
+            return model
+        # Measured biomasses can be on any scale, so the threshold and the area follow them:
+        # ten individuals or more of the rarest species, as far as the commonest allows.
+        area = min(
+            10.0 ** np.ceil(np.log10(10 / model.start.min())),
+            10.0 ** np.floor(np.log10(1e9 / model.start.max())),
+        )
+        return dataclasses.replace(model, threshold=None, area=float(area))
+
     def rates(self, web: Web) -> Rates:
-        density = 3.0 ** (1 - web.trophic_level)
-        if density.min() < 1e-12:
+        guessed = np.isnan(web.biomass)
+        if (web.trophic_level[guessed] > 26).any():
             raise InputError(
-                f"{web.species[density.argmin()]} is at trophic level {web.trophic_level.max():.0f}, "
+                f"{web.species[web.trophic_level.argmax()]} is at trophic level {web.trophic_level.max():.0f}, "
                 "too high for mass-balance rates; use random rates."
             )
+        density = np.where(guessed, 3.0 ** (1 - web.trophic_level), web.biomass)
         consumer = np.any(web.diet, axis=0)
         markup = (1 + self.self_regulation) / self.efficiency
         diet, warnings = _weaken_loops(web, markup)
@@ -70,7 +85,13 @@ class MassBalance(Recipe):
         crowding = self.self_regulation * (self.death_rate + flow.sum(axis=1) / density) / density
         np.fill_diagonal(interactions, -crowding)
         if not (np.abs(interactions) < LARGEST).all():
-            raise InputError("The food chains are too long for so low an efficiency; raise the efficiency.")
+            raise InputError(
+                "Balancing this web needs rates too large to simulate; check its biomasses, or raise e."
+            )
+        if guessed.any() and not guessed.all():
+            warnings += (
+                f"No biomass is known for {listing(web.names(guessed))}; it was set from the trophic level.",
+            )
         growth = np.where(consumer, -self.death_rate, -interactions @ density)
         return Rates(growth, interactions, density, warnings + _instability(interactions, density))
 
@@ -101,9 +122,11 @@ def _radius_is_below_one(matrix: Floats) -> bool:
 
 
 def _instability(interactions: Floats, density: Floats) -> tuple[str, ...]:
-    eigenvalues = np.linalg.eigvals(density[:, None] * interactions)
-    leading = eigenvalues.real.max()
-    if leading <= 1e-12 * np.abs(eigenvalues).max():
+    if len(density) > _MOST_CHECKED:
+        return (
+            f"Stability is not checked on opening a web of over {_MOST_CHECKED:,} species; describe checks it.",
+        )
+    if not len(density) or (leading := leading_eigenvalue(density[:, None] * interactions)) <= 0:
         return ()
     return (
         f"The equilibrium is unstable (disturbances grow at a rate of {leading:.2g}), "

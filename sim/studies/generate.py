@@ -106,6 +106,8 @@ def _hopeless(counts: list[int], low: int, high: int) -> bool:
 
 def settle(model: Model, *, until: float = SETTLING_TIME, threshold: float | None = None) -> Model:
     """Run a Lotka–Volterra model to `until`, and keep the survivors at their final densities."""
+    if not isinstance(model, Model):
+        raise InputError("settle() needs a model; give a web its rates first, as in random_rates(web).")
     run = _settling(model, UNTIL.check(until), threshold, Stop())
     if run.stopped:
         raise InputError(run.stopped)
@@ -116,9 +118,7 @@ def settle(model: Model, *, until: float = SETTLING_TIME, threshold: float | Non
 
 def _settling(model: Model, until: float, threshold: float | None, stop: Stop) -> Simulation:
     run = Simulation(model, EngineSettings(threshold=threshold))
-    while run.time < until and not run.stopped:
-        stop.check()
-        run.advance(until)
+    run.run_to(until, stop.check)
     return run
 
 

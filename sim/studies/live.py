@@ -2,18 +2,29 @@
 
 import copy
 import dataclasses
-from collections.abc import Sequence
-from typing import NamedTuple, Self
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
+from sim.arrays import Floats
 from sim.engines.actions import Action, SetParameter
 from sim.engines.simulation import Record, Simulation
 from sim.models.base import Model
+from sim.models.catalogue import MODELS, give_rates
 from sim.studies.history import History
+from sim.studies.job import Stop, threads
 from sim.studies.results import Results
-from sim.studies.run import RunSettings
+from sim.studies.run import RunSettings, run_study
 from sim.studies.run_tables import Replicate, run_results
 
 LIVE_EVERY = 0.1
+
+
+class Extras(NamedTuple):
+    """What a project holds besides its run."""
+
+    layout: Mapping[str, tuple[float, float]] = {}  # where the user has put species
+    own_rates: Model | None = None  # the latest model that no recipe could make again
+    results: Mapping[str, Mapping[str, Any]] = {}  # tables that came with the project, by study
 
 
 class Frame(NamedTuple):
@@ -23,16 +34,24 @@ class Frame(NamedTuple):
     settings: RunSettings  # with the defaults filled in, and the spacing of `run.times` as `every`
     run: Replicate
     without: Replicate | None  # from the latest action on, as if it had not happened
-    floor: float  # extinct at or below this abundance
+    floor: Floats  # each species is extinct at or below this abundance
+    extras: Extras
 
     @property
     def record(self) -> Record:
         return self.run.record
 
-    def results(self) -> Results:
-        """The tables that `simulate` gives for the same settings and actions."""
-        settings = dataclasses.replace(self.settings, until=self.record.time, actions=self.record.actions)
-        return run_results([self.run], settings, [])
+    def results(self, *, respaced: bool = False) -> Results:
+        """The tables that `simulate` gives for the same settings and actions.
+
+        The trajectory is the one recorded. With `respaced` it is run again, if another spacing was asked for.
+        """
+        record = self.record
+        settings = dataclasses.replace(self.settings, until=record.time, replicates=1, actions=record.actions)
+        if not respaced or self.asked.every in (None, settings.every):
+            return run_results([self.run], settings, [])
+        with threads(1) as executor:
+            return run_study(record.initial, dataclasses.replace(settings, every=self.asked.every), executor)
 
 
 class _Track(NamedTuple):
@@ -53,9 +72,11 @@ class _Track(NamedTuple):
 class LiveRun:
     """Only time changes a live run. Anything else makes a new one, so undo is keeping the old."""
 
-    def __init__(self, model: Model, settings: RunSettings) -> None:
+    def __init__(self, model: Model, settings: RunSettings, extras: Extras | None = None) -> None:
+        extras = extras or Extras()
+        self.extras = extras if model.name in MODELS else extras._replace(own_rates=model)
         self.model, self.asked, self.settings = model, settings, settings.resolved(model)
-        history = History(len(model.web), settings.every or LIVE_EVERY)
+        history = History(len(model.web), LIVE_EVERY)
         self._run = _Track(Simulation(model, self.settings), history)
         self._without: _Track | None = None
 
@@ -88,6 +109,55 @@ class LiveRun:
         if self._without and self.lagging:
             self._without.advance(self.time)
 
+    def run_to(self, until: float, stop: Stop) -> None:
+        while (self.time < until and not self.stopped) or self.lagging:
+            stop.check()
+            self.advance(until)
+
+    def restarted(self, **settings: Any) -> "LiveRun":
+        return LiveRun(self.model, dataclasses.replace(self.asked, **settings), self.extras)
+
+    def with_model(self, name: str) -> "LiveRun":
+        own = self.extras.own_rates
+        model = own if own and own.name == name else give_rates(self.model, name, self.settings.seed)
+        return LiveRun(model, self.asked, self.extras)
+
+    def edited(self, model: Model) -> "LiveRun":
+        """A new run of an edited model. A renamed species keeps its place."""
+        layout, own, _ = self.extras
+        if len(model.web) == len(self.model.web):
+            layout = {
+                new: layout[old]
+                for old, new in zip(self.model.species, model.species, strict=True)
+                if old in layout
+            }
+        extras = self.extras._replace(layout=layout, own_rates=own if own and own.web is model.web else None)
+        return LiveRun(model, self.asked, extras)
+
+    def _twin(self) -> Self:
+        twin = copy.copy(self)
+        twin._run, twin._without = self._run.branch(), self._without and self._without.branch()
+        return twin
+
+    def arranged(self, places: Mapping[str, tuple[float, float] | None]) -> Self:
+        """The same run with some species put elsewhere; None lets the layout choose again."""
+        new, merged = self._twin(), {**self.extras.layout, **places}
+        layout = {name: at for name, at in merged.items() if at and name in self.model.species}
+        new.extras = self.extras._replace(layout=layout)
+        return new
+
+    def spaced(self, every: float | None) -> Self:
+        """The same run, to be exported with this spacing."""
+        new = self._twin()
+        new.asked = dataclasses.replace(self.asked, every=every)
+        return new
+
+    def looking_like(self, other: "LiveRun") -> Self:
+        """The same run with another's layout and spacing."""
+        new = self.spaced(other.asked.every)
+        new.extras = self.extras._replace(layout=other.extras.layout)
+        return new
+
     def acted(self, actions: Sequence[Action]) -> Self:
         """This run with the actions applied now."""
         now, new = self._run.simulation, copy.copy(self)
@@ -103,9 +173,11 @@ class LiveRun:
         """Before the run begins this changes the model itself; after that it is an action."""
         if self.begun:
             return self.acted([SetParameter(name, value)])
-        return LiveRun(self.model.with_parameters({name: value}), self.asked)
+        return self.edited(self.model.with_parameters({name: value}))
 
     def frame(self) -> Frame:
         settings = dataclasses.replace(self.settings, every=self._run.history.every)
         without = self._without.view() if self._without else None
-        return Frame(self.asked, settings, self._run.view(), without, self._run.simulation.engine.floor)
+        return Frame(
+            self.asked, settings, self._run.view(), without, self._run.simulation.engine.floor, self.extras
+        )

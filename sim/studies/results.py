@@ -47,6 +47,9 @@ class Results(Mapping[str, "DataFrame"]):
             raise AttributeError(str(unknown("table", name, self._builders)))
         return self[name]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._builders
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._builders)
 

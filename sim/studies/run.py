@@ -15,7 +15,7 @@ from sim.engines.base import EngineSettings
 from sim.engines.simulation import NO_TIMES, Simulation
 from sim.errors import InputError
 from sim.models.base import Model
-from sim.settings import Spec, setting
+from sim.settings import Spec, in_force, setting, specs
 from sim.studies.job import Job, Progress, Stop, threads
 from sim.studies.results import Results
 from sim.studies.run_tables import Replicate, run_results
@@ -64,7 +64,7 @@ def simulate(
     """
     if not isinstance(model, Model):
         raise InputError("simulate() needs a model; give a web its rates first, as in mass_balance(web).")
-    listed = (actions,) if isinstance(actions, Action) else tuple(actions)
+    listed = (actions,) if isinstance(actions, Action) else tuple(actions or ())
     if not all(isinstance(action, Action) for action in listed):
         raise InputError('actions must be a list of actions, such as [Remove("Cod", at=20)].')
     settings = RunSettings(engine, threshold, area, extinct_at, seed, until, every, replicates, listed)
@@ -81,6 +81,11 @@ def run_study(
     trajectory: bool = True,
 ) -> Results:
     """Without `trajectory`, that table holds only the final time, which saves memory over many replicates."""
+    unused = [
+        f"{spec.label} has no effect under the {settings.engine} engine."
+        for name, spec in specs(RunSettings).items()
+        if name not in in_force(settings) and getattr(settings, name) != getattr(RunSettings, name)
+    ]
     settings = settings.resolved(model)
     _rehearse(model, settings)
     rows = (settings.until / spacing(settings) + 1) * settings.replicates * len(model.web)
@@ -91,13 +96,13 @@ def run_study(
         )
     times = sample_times(0, settings.until, spacing(settings)) if trajectory else NO_TIMES
     job = Job(partial(_replicates, model, settings, times), settings.replicates)
-    late = [
+    warnings = unused + [
         f"The run ends at t = {settings.until:g}, before {action} at t = {action.at:g}."
         for action in settings.actions
         if action.at > settings.until
     ]
     return run_results(
-        job.results(executor, progress), dataclasses.replace(settings, every=spacing(settings)), late
+        job.results(executor, progress), dataclasses.replace(settings, every=spacing(settings)), warnings
     )
 
 

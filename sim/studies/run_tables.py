@@ -36,6 +36,8 @@ def run_results(replicates: list[Replicate], settings: EngineSettings, warnings:
         "actions": lambda: _actions(max(records, key=lambda record: len(record.actions))),
     }
     described = provenance("run", records[0].initial) | in_force(settings)
+    if described.get("threshold", 0) is None:
+        described["threshold"] = "1% of each species' start"
     return Results(tables, described, [*records[0].warnings, *warnings])
 
 

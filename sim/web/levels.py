@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from sim.arrays import Flags, Floats
+from sim.arrays import Flags, Floats, Ints
 from sim.errors import InputError
 
 
-def reachable(eats: Flags, sources: Flags) -> Flags:
-    """The sources, and every species that a food chain leads to from them."""
-    reached, frontier = sources.copy(), sources
-    while frontier.any():
-        frontier = eats[frontier].any(axis=0) & ~reached
-        reached |= frontier
+def reachable(prey: Ints, predator: Ints, sources: Flags) -> Flags:
+    """The sources, and every species that these links lead to from them."""
+    reached = sources.copy()
+    while len(new := predator[reached[prey] & ~reached[predator]]):
+        reached[new] = True
     return reached
 
 

@@ -4,12 +4,14 @@ import os
 import sys
 from pathlib import Path
 
-from tests.benchmarks import engines, window
+from tests.benchmarks import engines, reading, window
 
 BENCHMARKS = {
     "exact": engines.exact,
     "ode": engines.ode,
     "window": window.frames_and_clicks,
+    "weddell": window.weddell,
+    "reading": reading.scaling,
     "start": window.start,
     "memory": window.memory,
 }

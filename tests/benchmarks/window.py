@@ -13,6 +13,7 @@ import psutil
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QSettings, Qt, QTimer
 from PySide6.QtTest import QTest
 
+import sim
 from gui.app import application
 from gui.transport import SPEEDS
 from gui.window import Window
@@ -59,11 +60,14 @@ def opened(source=None, engine="ode"):
     with tempfile.TemporaryDirectory() as folder:
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        window = Window(source and str(source))
+        os.environ["TROPHICA_RECOVERY"] = folder
+        window = Window()
         window.showNormal()
         window.resize(1366, 740)
         try:
-            wait_for(lambda: window.session.caught_up and not window.session.tasks.activity)
+            wait_for(lambda: window.session.caught_up)
+            if source:
+                window.session.open(sim.read_model(source))
             window.session.set_setting("seed", 1)
             window.session.set_setting("engine", engine)
             window.session.set_setting("until", 1e9)
@@ -71,7 +75,7 @@ def opened(source=None, engine="ode"):
             wait_for(lambda: window.session.caught_up and window.session.frame.record.time > 0)
             yield window
         finally:
-            window.close()
+            window.shut_down()
             window.deleteLater()
 
 
@@ -109,6 +113,43 @@ def frames_and_clicks(shared):
                 report(f"{title}: slowest of 5 clicks until drawn, ms", 1000 * max(delays), 100, at_most=True)
 
 
+def weddell(shared):
+    if not present(path := shared / "data" / "links" / "Wedd_int_complete.csv"):
+        return
+    with opened() as window:
+        session, preview = window.session, window.sources.preview
+        session.open(session.frame.record.initial)  # unchanged, so that there is nothing to ask about
+        wait_for(lambda: session.caught_up)
+        canvas, plot = Paints(window.canvas, session), Paints(window.plot.chart.viewport(), session)
+        began = time.perf_counter()
+        window.sources.open(str(path))
+        wait_for(preview.isVisible)
+        preview.repaint()
+        report("Weddell Sea: seconds to the preview", time.perf_counter() - began)
+        preview.accept()
+        wait_for(lambda: len(session.frame.record.initial.web) == 490)
+        window.canvas.repaint()
+        report(
+            "Weddell Sea: seconds in all, until it is drawn in the window",
+            time.perf_counter() - began,
+            2,
+            at_most=True,
+        )
+        for engine in ("ode", "exact"):
+            session.set_setting("engine", engine)
+            session.toggle()
+            wait_for(lambda: session.caught_up and session.frame.record.time > 1)
+            click(window, "Euphausia superba", Remove)
+            wait(10)
+            report(
+                f"490 species, {engine}: frames a second, with dashed curves",
+                min(canvas.rate(4), plot.rate(4)),
+                20,
+            )
+            session.select([session.frame.record.initial.web.index("Pleuragramma antarcticum")])
+            report(f"490 species, {engine}: frames a second, with a species selected", canvas.rate(4), 20)
+
+
 def memory(shared, minutes=10):
     cadiz = shared / "data" / "matrix" / "FW_005.csv"
     with opened(cadiz if present(cadiz) else None, "exact") as window:
@@ -125,7 +166,7 @@ def memory(shared, minutes=10):
 def start(_shared):
     with tempfile.TemporaryDirectory() as cache:
         for title in ("first start", "warm start", "warm start"):
-            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache, "TROPHICA_RECOVERY": cache}
             command = [sys.executable, "-m", "tests.benchmarks.window", str(time.time())]
             shown, moving, stall, told = map(
                 float, subprocess.check_output(command, env=environment, cwd=ROOT).split()
@@ -160,7 +201,7 @@ def _one_start(began):
             window.canvas.update()
             wait(0.01)
     print(shown, time.time() - began, np.diff(beats).max(), int(told))
-    window.close()
+    window.shut_down()
 
 
 if __name__ == "__main__":

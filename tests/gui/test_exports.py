@@ -69,6 +69,7 @@ def test_theme_and_recent_files_are_remembered(user, qtbot, write):
     try:
         assert again.session.theme is user.session.theme
         again.menu(str(path))
+        again.accept_preview()
         assert again.record.initial.species == ("Alga", "B")
     finally:
         again.leave()

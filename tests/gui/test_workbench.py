@@ -186,18 +186,40 @@ def test_unbounded_growth_stops_the_live_run_and_says_who(user, write):
 
 def test_generating_opens_the_web_and_an_impossible_request_keeps_the_old(user):
     dialog = user.window.sources.generator
-    for survivors in ("10-15", "45-50"):
-        user.menu("Generate…")
-        user.type(dialog.form.fields["seed"], "3")
-        user.menu("Generate…")
-        user.type(dialog.form.fields["survivors"], survivors)
-        assert user.record.initial.species == sim.generate("niche", survivors="10-15", seed=3).species
-    assert "choose a range within that" in user.message
+    user.menu("Generate…")
+    dialog.form.show_values({"seed": 3, "survivors": (45, 50)})
+    user.click(dialog.go)
+    assert "choose a range within that" in dialog.problem.text()
+    assert len(user.record.initial.web) == 12
+    user.type(dialog.form.fields["connectance"], "0.6")
+    assert "below 0.5" in dialog.problem.text()
+    dialog.form.show_values({"survivors": (10, 15)})
+    user.click(dialog.go)
+    assert user.record.initial.species == sim.generate("niche", survivors="10-15", seed=3).species
 
 
-def test_the_direction_of_a_matrix_can_be_swapped(user, write):
-    user.open(write(",A,B\nA,0,1\nB,0,0\n"))
-    assert "assumed" in user.message
-    user.window.side.setCurrentIndex(2)
-    user.click(user.window.web_panel.swap)
-    assert user.record.initial.web.basal.tolist() == [False, True]
+def test_the_card_works_for_a_species_lost_since_it_was_last_open(user):
+    user.click(user.window.transport.button)
+    user.click_species("s34")
+    user.until(lambda: user.record.time > 1)
+    user.press(Key.Key_Delete)
+    user.press(Key.Key_Space)
+    user.click_species("s34")
+    user.click(user.window.card.buttons[sim.Reintroduce])
+    assert user.record.state.abundance.all()
+
+
+def test_the_export_has_the_spacing_asked_for_and_asking_keeps_the_run(user, tmp_path):
+    user.run_to(500)
+    user.set("every", 0.05)
+    assert user.record.time == 500
+    assert pd.read_csv(user.export("Trajectories", tmp_path / "path.csv")).time.nunique() == 10_001
+
+
+def test_the_log_keeps_its_newest_entry_in_view(user):
+    user.session.open(sim.generate("niche", seed=1))
+    user.wait()
+    for time in (3, 6, 50):
+        user.run_to(time)
+    bar = user.window.log.list.verticalScrollBar()
+    user.until(lambda: bar.value() == bar.maximum() > 0)

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMenu
+from PySide6.QtWidgets import QApplication, QDialogButtonBox, QFileDialog, QLineEdit, QMenu, QMessageBox
 
 LEFT, NONE = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 CTRL = Qt.KeyboardModifier.ControlModifier
@@ -17,19 +17,20 @@ class User:
         self.wait()
 
     def leave(self):
-        self.window.close()
+        self.window.shut_down()
         self.window.deleteLater()
 
     def activate(self):
         self.window.activateWindow()
-        self.until(self.window.isActiveWindow)
+        self.until(lambda: self.window.isActiveWindow() or QApplication.activeModalWidget())
 
     def until(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)  # kernels may have to be compiled
 
     def wait(self):
         """Until everything asked for has happened."""
-        self.until(lambda: self.session.caught_up and not self.session.tasks.activity)
+        session = self.session
+        self.until(lambda: session.caught_up and not (session.tasks.activity or session.saves.activity))
         QApplication.processEvents()
 
     @property
@@ -61,6 +62,7 @@ class User:
         QTest.mousePress(canvas, LEFT, modifier, start)
         self.qtbot.mouseMove(canvas, end)
         QTest.mouseRelease(canvas, LEFT, modifier, end)
+        self.wait()
 
     def press(self, key, modifier=NONE):
         QTest.keyClick(self.window.windowHandle(), key, modifier)
@@ -94,11 +96,28 @@ class User:
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
         self.wait()
+        if self.window.isVisible() and not QApplication.activeModalWidget():
+            self.activate()
+
+    def questions(self):
+        return [box for box in self.window.findChildren(QMessageBox) if box.isVisible()]
+
+    def reply(self, text):
+        (box,) = self.questions()
+        next(button for button in box.buttons() if button.text().replace("&", "") == text).click()
+        self.wait()
+
+    def accept_preview(self):
+        self.click(self.window.sources.preview.buttons.button(QDialogButtonBox.StandardButton.Open))
         self.activate()
 
     def open(self, path):
         self.menu("Open…")
         self.answer(path)
+        if self.window.sources.preview.isVisible():
+            self.accept_preview()
+        if self.questions():
+            self.reply("Don't save")
 
     def export(self, what, path):
         self.menu(what)

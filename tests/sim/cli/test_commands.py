@@ -29,10 +29,8 @@ def table(text):
 
 def test_describe_prints_species_and_can_print_links(trophica, write):
     path = write(",B,C\nAlga,1,1\nB,0,3\n")
-    assert (
-        trophica("describe", path)[1]
-        == "species,basal,trophic_level\nAlga,true,1.0\nB,false,2.0\nC,false,2.75\n"
-    )
+    rows = [",".join(line.split(",")[:3]) for line in trophica("describe", path)[1].splitlines()]
+    assert rows == ["species,basal,trophic_level", "Alga,true,1.0", "B,false,2.0", "C,false,2.75"]
     _, out, err = trophica("describe", path, "--table", "links")
     assert out == "prey,predator,weight\nAlga,B,1.0\nAlga,C,1.0\nB,C,3.0\n"
     assert "Rows are prey" in err
@@ -94,7 +92,7 @@ def test_out_saves_every_table(trophica, tmp_path):
 
 
 def test_awkward_names_work_in_flags_and_are_printed_verbatim(trophica, tmp_path, awkward):
-    sim.write_rates(awkward, path := tmp_path / "web.csv")
+    sim.write_web(awkward, path := tmp_path / "web.csv", "rates")
     for name in awkward.species:
         for flags in (
             ("--remove", name),
@@ -147,3 +145,32 @@ def test_describing_loads_neither_qt_nor_numba():
     script += "print({'PySide6', 'numba'} & set(sys.modules))"
     out = subprocess.check_output([sys.executable, "-c", script], cwd=Path(main.__file__).parent, text=True)
     assert out.endswith("set()\n")
+
+
+def test_a_folder_of_tables_never_overwrites_the_source(trophica, write):
+    path = write(content := ",B\nA,1\n", "links.csv")
+    assert trophica("describe", path, "--out", path.parent)[0] == 2
+    assert path.read_text() == content
+
+
+def test_a_project_repeats_its_run_and_flags_override_its_settings(trophica, tmp_path):
+    path, flags = (
+        tmp_path / "work.trophica",
+        ["--engine", "exact", "--until", 30, "--remove", "s1@5", "--seed", 3],
+    )
+    first = trophica("run", "example:niche", *flags, "--out", path)[1]
+    assert trophica("run", path)[1] == first
+    assert_frame_equal(sim.read_project(path).results["run"]["final"], table(first))
+    assert table(trophica("run", path, "--until", 4)[1]).abundance[0] > 0
+
+
+@pytest.mark.parametrize(
+    "flags", ["w.graphml", "w.csv", "w.csv --format links", "w.csv --format rates", "w.trophica"]
+)
+def test_convert_writes_the_same_web(trophica, tmp_path, flags):
+    name, *rest = flags.split()
+    assert trophica("convert", "example:niche", "--out", tmp_path / name, *rest)[0] == 0
+    original, copy = (
+        trophica("describe", one, "--table", "links")[1] for one in ("example:niche", tmp_path / name)
+    )
+    assert sorted(copy.splitlines()) == sorted(original.splitlines())

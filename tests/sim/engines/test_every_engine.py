@@ -19,7 +19,7 @@ AREA = 100_000
 
 def densities(model, engine, **settings):
     """Each species' density by time; counts are on an area so large that they follow the densities."""
-    run = sim.simulate(model, engine=engine, area=AREA, seed=1, **settings)
+    run = sim.simulate(model, engine=engine, area=AREA if engine == "exact" else None, seed=1, **settings)
     table = run.trajectory.pivot(index="time", columns="species", values="abundance")
     return table / (AREA if engine == "exact" else 1), run
 

@@ -45,7 +45,7 @@ def test_csv_files_escape_formulas_and_nothing_else(tmp_path, awkward):
     sim.describe(awkward).save(tmp_path)
     table = rows(tmp_path / "species.csv")[1:]
     assert [row[0] for row in table[:6]] == ["'=1+1", "<b>x</b>", "NA", "007", 'Gadus, "juv."', "''=x"]
-    assert table[1][1:4] == ["false", "2.0", "-0.2"]
+    assert (table[1][1], table[1][-3]) == ("false", "-0.2")
 
 
 def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(tmp_path, chain, monkeypatch):

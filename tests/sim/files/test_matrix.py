@@ -2,12 +2,9 @@ import numpy as np
 import pytest
 
 import sim
+from tests.sim.files.pond import links
 
 CLEAN = ",Bär,Cod,Dab\nAlga,0.5,0.25,0\nBär,0,0.75,1\nCod,0.5,0,0\n"
-
-
-def links(web):
-    return {(prey, predator): weight for prey, predator, weight in sim.describe(web).links.values}
 
 
 def test_a_matrix_that_is_not_square_is_matched_by_name(write):
@@ -113,4 +110,4 @@ def test_cadiz_is_read_the_same_upside_down(cadiz_file, write):
 def test_a_legacy_code_page_is_recognised_and_reported(write, name, encoding):
     web = sim.read_web(write(f",{name}\nAlga,1\n".encode(encoding)))
     assert web.species[1] == name
-    assert encoding in web.warnings[0]
+    assert encoding in " ".join(web.warnings)

@@ -24,7 +24,7 @@ def test_a_rates_table_is_read_row_by_row(write):
 
 def test_writing_and_reading_keeps_every_digit_and_name(tmp_path, awkward):
     for model in (sim.generate("niche", seed=1), awkward):
-        sim.write_rates(model, tmp_path / "rates.csv")
+        sim.write_web(model, tmp_path / "rates.csv", "rates")
         assert same(sim.read_model(tmp_path / "rates.csv"), model)
 
 

@@ -18,7 +18,7 @@ def test_the_example_in_the_package_docstring_holds():
 
 
 def test_first_loss_is_primary_only_when_no_action_came_before_it():
-    model = sim.lotka_volterra("ABC", [-1, -0.5, 0], np.zeros((3, 3)), [1, 1, 1])
+    model = sim.lotka_volterra("ABC", [-1, -0.5, 0], np.full((3, 3), -1e-6), [1, 1, 1])
     assert sim.simulate(model).extinctions.cause.tolist() == ["primary", "secondary"]
     acted = sim.simulate(model, actions=[sim.Scale("C", 2, at=1)]).extinctions
     assert acted.cause.tolist() == ["secondary", "secondary"]
@@ -124,3 +124,12 @@ def test_closing_a_job_stops_its_running_chunks():
         assert next(results) == (range(1), ["first"])
         results.close()
     assert 1 in stopped
+
+
+def test_a_loss_is_never_put_after_an_action_that_no_link_connects_it_with(niche):
+    run = sim.simulate(niche, actions=[sim.Remove("s34", at=5), sim.Mortality("s28", 0.001, at=6)])
+    assert run.extinctions.after.tolist() == ["", "removing s34 at t = 5"]
+
+
+def test_a_setting_of_another_engine_is_a_warning(chain):
+    assert sim.simulate(chain, until=1, area=10).warnings == ("Area has no effect under the ode engine.",)

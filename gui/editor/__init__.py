@@ -1,0 +1,1 @@
+"""Editing the web and its rates."""

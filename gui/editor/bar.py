@@ -1,0 +1,74 @@
+"""The bar above the canvas while the web is being edited."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QSizePolicy, QToolBar
+
+from gui.canvas.view import Canvas
+from gui.editor.gestures import Gestures
+from gui.session import Session
+from gui.text import label, tooltip
+
+_HINT = "Double-click to add a species. Drag from prey to predator to link them."
+
+
+class EditBar(QToolBar):
+    def __init__(self, session: Session, canvas: Canvas) -> None:
+        super().__init__()
+        self._session, self._canvas = session, canvas
+        self.gestures = gestures = Gestures(session, canvas)
+        self.toggle = QAction("&Edit the web", self, checkable=True)
+        self.toggle.setIconText("Edit web")
+        self.toggle.setShortcut(QKeySequence("Ctrl+Shift+E"))
+        self.toggle.setToolTip(
+            tooltip("Add, rename and delete species and links. Each edit restarts the run.")
+        )
+        self.add = self._offer("&Add a species", ["Insert"], "Add a producer with no links", gestures.add)
+        self.rename = self._offer("Re&name", ["F2"], "Rename the selected species", gestures.rename)
+        self.link = self._offer("&Link", ["Ctrl+L"], "The second species selected eats the first", self._link)
+        self.delete = self._offer(
+            "Dele&te", ["Delete", "Backspace"], "Delete the selected link or species", gestures.delete
+        )
+        self.hint = label(_HINT, muted=True)
+        self.hint.setIndent(12)
+        self.hint.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.addWidget(self.hint)
+        self.addAction("Done", self.toggle.toggle)
+        self.toggle.toggled.connect(self._toggled)
+        for signal in (session.selection_changed, gestures.link_changed):
+            signal.connect(self._enable)
+        session.opened.connect(self._opened)
+        self._toggled(False)
+
+    def _offer(self, text: str, keys: list[str], meaning: str, slot: Callable[[], None]) -> QAction:
+        action = self.addAction(text)
+        action.setIconText(text.replace("&", ""))
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        action.setToolTip(tooltip(f"{meaning} ({keys[0]})"))
+        action.triggered.connect(lambda: slot())
+        return action
+
+    def _link(self) -> None:
+        self.gestures.connect_pair(*self._session.selection)
+
+    def _opened(self) -> None:
+        if self._session.is_new and self._session.frame:
+            self.toggle.setChecked(not len(self._session.frame.record.initial.web))
+
+    def _toggled(self, editing: bool) -> None:
+        self.setVisible(editing)
+        self.gestures.set_active(editing)
+        self._session.select(())
+        if editing:
+            self._session.pause()
+            self._canvas.setFocus()
+
+    def _enable(self) -> None:
+        editing, count, link = self.toggle.isChecked(), len(self._session.selection), self.gestures.link
+        self.add.setEnabled(editing)
+        self.rename.setEnabled(editing and count == 1)
+        self.link.setEnabled(editing and count == 2)
+        self.delete.setEnabled(editing and (count > 0 or link is not None))
+        names = self._session.frame.record.initial.species if self._session.frame else ()
+        self.hint.setText(f"{names[link[1]][:40]} eats {names[link[0]][:40]}." if link else _HINT)

@@ -1,0 +1,40 @@
+"""A model's equilibrium, and how it answers a small push."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.arrays import Floats
+from sim.engines.base import EngineSettings
+from sim.engines.simulation import Simulation
+from sim.models.base import Model, leading_eigenvalue
+from sim.studies.job import Stop
+
+_SETTLING_TIME = 1000.0
+
+
+class Equilibrium(NamedTuple):
+    density: Floats  # 0 for the species that are lost on the way to it
+    eigenvalue: float  # the largest real part, among the species present
+
+    @property
+    def stable(self) -> bool:
+        return self.eigenvalue < 0
+
+    @property
+    def return_time(self) -> float | None:
+        """The time in which a small disturbance shrinks by a factor of e."""
+        return -1 / self.eigenvalue if self.stable else None
+
+
+def equilibrium(model: Model, stop: Stop) -> Equilibrium | None:
+    """The one that the model starts at, or else that of the species left at t = 1000. None if there is none."""
+    density = model.equilibrium(model.start)
+    if density is None or not np.allclose(density, model.start, rtol=1e-4, atol=0):
+        run = Simulation(model, EngineSettings())
+        run.run_to(_SETTLING_TIME, stop.check)
+        density = None if run.stopped else model.equilibrium(run.abundance)
+    if density is None or not density.any():
+        return None
+    present = np.ix_(density > 0, density > 0)
+    return Equilibrium(density, leading_eigenvalue(model.jacobian(density)[present]))
