@@ -49,6 +49,7 @@ class Runner(QThread):
         self._future: list[_Step] = []
         self._speed, self._until, self._extension = speed, until, until
         self._playing, self._goal, self._last_tick = False, 0.0, 0.0
+        self._affordable = math.inf  # how far the run can go in a tick, as measured
         self._warm: set[str] = set()
         self._obeyed = self._document = self._revision = 0
         self._status: Status | None = None
@@ -115,14 +116,17 @@ class Runner(QThread):
         now = time.perf_counter()
         if self._playing:
             # A slow model sets its own pace: lost time is not made up later.
-            goal = live.time + self._speed * min(now - self._last_tick, 4 * TICK)
+            stride = min(self._speed * min(now - self._last_tick, 4 * TICK), self._affordable)
             # Frames fall on round times, so a click happens at a time that can be quoted and typed again.
-            self._goal = min(self._until, round(goal, 2 - math.floor(math.log10(self._speed))))
-        self._last_tick = now
+            self._goal = min(self._until, round(live.time + stride, -math.floor(math.log10(stride / 2))))
+        self._last_tick, before = now, live.time
         while self._behind(live):
             live.advance(self._goal)
             if time.perf_counter() > now + TICK or not self._commands.empty():
                 break
+        if live.time > before:
+            pace = (live.time - before) / max(time.perf_counter() - now, 1e-4)
+            self._affordable = max(pace * TICK, 0.5 * min(self._affordable, live.time - before), 1e-3)
         if live.stopped or live.time >= self._until:
             self._playing = False
 

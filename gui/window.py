@@ -163,7 +163,8 @@ class Window(QMainWindow):
         if frame := self.session.frame:
             name = self.document.path.name if self.document.path else frame.record.initial.web.name
             self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – Trophica")
-            self.setWindowModified(self.document.modified)
+            if self.isWindowModified() != self.document.modified:
+                self.setWindowModified(self.document.modified)
 
     def _restore_layout(self) -> None:
         stored = QSettings()

@@ -8,6 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from gui.canvas import layout
+from gui.canvas.discs import Disc, DiscPainter, paint_disc
 from gui.theme import Theme, tint
 from sim.arrays import Flags, Floats, Ints
 from sim.engines.simulation import Record
@@ -215,45 +216,46 @@ class Drawing:
             for corners in np.stack([tip, end + side, end - side], axis=1).tolist():
                 painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
 
-    def paint_species(
-        self,
-        painter: QPainter,
-        theme: Theme,
-        record: Record,
-        selection: Collection[int] = (),
-        focus: tuple[int, ...] = (),
-    ) -> None:
+    def paint_species(self, painter: QPainter, theme: Theme, record: Record) -> None:
+        self.paint_discs(painter, theme, record, (), paint_disc)
+        self.paint_labels(painter, theme, record, ())
+
+    def _lit(self, focus: tuple[int, ...]) -> Flags:
+        return self.neighbourhood(focus) if focus else np.ones(len(self.web), dtype=bool)
+
+    def radii(self, record: Record) -> Floats:
+        """In steps of half a pixel, so that most frames need no new picture."""
         abundance = record.state.abundance
         largest = max(record.initial.start.max(initial=0) * record.area, abundance.max(initial=0), 1e-300)
         radii = np.maximum(self.radius * np.clip((abundance / largest) ** 0.22, 0.25, 1), 2)
-        lit = self.neighbourhood(focus) if focus else np.ones(len(abundance), dtype=bool)
-        colours = len(theme.palette)
-        fills = [[theme.species(i, alpha) for i in range(colours)] for alpha in (0.3, 1.0)]
-        paper = QColor(theme.paper)
-        for i, ((x, y), radius, alive, bright) in enumerate(
-            zip(self.centres.tolist(), radii.tolist(), (abundance > 0).tolist(), lit.tolist(), strict=True)
+        return np.round(2 * np.where(abundance > 0, radii, max(0.62 * self.radius, 2.5))) / 2
+
+    def paint_discs(
+        self, painter: QPainter, theme: Theme, record: Record, focus: tuple[int, ...], paint: DiscPainter
+    ) -> None:
+        parts = self.centres, self.radii(record), record.state.abundance > 0, self._lit(focus)
+        for i, ((x, y), radius, alive, lit) in enumerate(
+            zip(*(part.tolist() for part in parts), strict=True)
         ):
-            colour = fills[bright][i % colours]
-            painter.setPen(Qt.PenStyle.NoPen if alive else QPen(colour, 1.0))
-            painter.setBrush(colour if alive else paper)
-            radius = radius if alive else max(0.62 * self.radius, 2.5)
-            painter.drawEllipse(QPointF(x, y), radius, radius)
+            colour = theme.palette[i % len(theme.palette)]
+            paint(painter, x, y, Disc(radius, colour, 1.0 if lit else 0.3, None if alive else theme.paper))
+
+    def paint_rings(self, painter: QPainter, theme: Theme, selection: Collection[int]) -> None:
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(QPen(QColor(theme.ink), 1.6))
         for i in selection:
             painter.drawEllipse(QPointF(*self.centres[i]), self.radius + 1.5, self.radius + 1.5)
 
+    def paint_labels(self, painter: QPainter, theme: Theme, record: Record, focus: tuple[int, ...]) -> None:
+        alive, lit = record.state.abundance > 0, self._lit(focus)
         struck, halo = QFont(self.font), tint(theme.paper, 0.78)
         struck.setStrikeOut(True)
         for i, box in self.labels(focus).items():
             painter.fillRect(box, halo)
-            painter.setFont(self.font if abundance[i] > 0 else struck)
-            painter.setPen(tint(theme.ink if abundance[i] > 0 else theme.muted, 1.0 if lit[i] else 0.5))
-            if box.left() < (x := self.centres[i, 0]) < box.right():  # above or below: show whose it is
-                below = box.top() > (y := self.centres[i, 1])
-                painter.drawLine(
-                    QLineF(
-                        x, y + (radii[i] if below else -radii[i]), x, box.top() + 1 if below else box.bottom()
-                    )
-                )
+            painter.setFont(self.font if alive[i] else struck)
+            painter.setPen(tint(theme.ink if alive[i] else theme.muted, 1.0 if lit[i] else 0.5))
+            x, y = self.centres[i]
+            if box.left() < x < box.right():  # above or below its disc: show whose it is
+                side, edge = (1, box.top() + 1) if box.top() > y else (-1, box.bottom())
+                painter.drawLine(QLineF(x, y + side * 0.8 * self.radius, x, edge))
             painter.drawText(QPointF(box.left() + 2, box.top() + self._ascent), self.names[i])

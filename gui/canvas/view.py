@@ -1,6 +1,5 @@
 """The canvas widget: pointing, clicking, dragging, zooming."""
 
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -13,17 +12,19 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
-    QPixmap,
     QResizeEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QRubberBand, QToolTip, QWidget
 
+from gui.cached import Cached
+from gui.canvas.discs import Stamps
 from gui.canvas.drawing import Drawing
 from gui.session import Session
 from gui.text import amount, tooltip
-from gui.theme import LIGHT
+from gui.theme import LIGHT, tint
 from sim.arrays import Floats
+from sim.engines.simulation import Record
 
 _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 _ARROWS = {
@@ -51,9 +52,10 @@ class Canvas(QWidget):
         self.shows_links = self.shows_non_trophic = True
         self.editing: Callable[[QPainter], None] | None = None  # while editing, paints what is being drawn
         self._layout: object = None
-        self._background: QPixmap | None = None
-        self._background_of: object = None
-        self._background_cost = 0.0
+        self._links, self._focus, self._discs, self._labels = (Cached(self) for _ in range(4))
+        self._stamps = Stamps(1.0)
+        self._version = 0  # of everything cached; `_redraw` moves it on
+        self._fluxes: object = None  # what the links were last drawn from
         self._press: tuple[Floats, int | None, Floats] | None = None  # where, on whom, and the pan then
         self._dragging = False
         self._band = QRubberBand(QRubberBand.Shape.Rectangle, self)
@@ -135,22 +137,19 @@ class Canvas(QWidget):
             self._look(drawing.zoom, drawing.shift)
         # Links are slow to draw and slow to change, so they get at most a tenth of the time.
         if not self._refresh.isActive():
-            self._refresh.start(max(60, round(10_000 * self._background_cost)))
+            self._refresh.start(max(60, round(10_000 * (self._links.seconds + self._focus.seconds))))
         self.update()
 
     def _links_changed(self) -> None:
-        if self._background_of != self._links_key():
-            self._redraw()
-
-    def _links_key(self) -> object:
-        frame = self._session.frame
-        if not self.drawing or not frame:
-            return None
-        alive = (frame.record.state.abundance > 0).tobytes()
-        return self.drawing.link_classes(frame.record).tobytes(), alive, frame.record.state.model
+        if self.drawing and (frame := self._session.frame):
+            alive = (frame.record.state.abundance > 0).tobytes()
+            fluxes = self.drawing.link_classes(frame.record).tobytes(), alive, frame.record.state.model
+            if fluxes != self._fluxes:
+                self._fluxes = fluxes
+                self.update()
 
     def _redraw(self) -> None:
-        self._background = None
+        self._version += 1
         self.update()
 
     def _look(self, zoom: float, shift: Floats) -> None:
@@ -173,16 +172,12 @@ class Canvas(QWidget):
                 painter.fillRect(self.rect(), QColor(theme.paper))
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Starting…")
                 return
-            painter.drawPixmap(0, 0, self._current_background(self.drawing))
-            if focus := session.in_focus:
-                veil = QColor(theme.paper)
-                veil.setAlphaF(0.55)
-                painter.fillRect(self.rect(), veil)
-                self.drawing.paint_focus(painter, theme, frame.record, focus)
-            self.drawing.paint_species(painter, theme, frame.record, session.selection, focus)
+            self._paint_web(painter, self.drawing, frame.record)
             if self.editing:
                 self.editing(painter)
-            self._paint_hints(painter, bool(focus), is_fresh=not frame.record.actions and not self.editing)
+            self._paint_hints(
+                painter, bool(session.in_focus), is_fresh=not frame.record.actions and not self.editing
+            )
 
     def _paint_hints(self, painter: QPainter, has_focus: bool, is_fresh: bool) -> None:
         theme, right = self._session.theme, self.width() - 8
@@ -206,19 +201,26 @@ class Canvas(QWidget):
             right -= self.fontMetrics().horizontalAdvance(text)
             painter.drawText(QPointF(right, 3 + self.fontMetrics().ascent()), text)
 
-    def _current_background(self, drawing: Drawing) -> QPixmap:
-        ratio, frame = self.devicePixelRatioF(), self._session.frame
-        if self._background is None or self._background.devicePixelRatio() != ratio:
-            assert frame is not None
-            began = time.perf_counter()
-            self._background = QPixmap(self.size() * ratio)
-            self._background.setDevicePixelRatio(ratio)
-            with QPainter(self._background) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                shown = self.shows_links, self.shows_non_trophic
-                drawing.paint_background(painter, self._session.theme, frame.record, *shown)
-            self._background_of, self._background_cost = self._links_key(), time.perf_counter() - began
-        return self._background
+    def _paint_web(self, painter: QPainter, drawing: Drawing, record: Record) -> None:
+        theme, focus, links = self._session.theme, self._session.in_focus, (self._version, self._fluxes)
+
+        def paint_focus(layer: QPainter) -> None:
+            layer.fillRect(self.rect(), tint(theme.paper, 0.55))
+            drawing.paint_focus(layer, theme, record, focus)
+
+        shown = self.shows_links, self.shows_non_trophic
+        self._links.draw(painter, links, lambda layer: drawing.paint_background(layer, theme, record, *shown))
+        if focus:
+            self._focus.draw(painter, (links, focus), paint_focus)
+        if self._stamps.ratio != self.devicePixelRatioF():
+            self._stamps = Stamps(self.devicePixelRatioF())
+        labels = self._version, focus, (record.state.abundance > 0).tobytes()
+        discs = labels, drawing.radii(record).tobytes()
+        self._discs.draw(
+            painter, discs, lambda layer: drawing.paint_discs(layer, theme, record, focus, self._stamps)
+        )
+        drawing.paint_rings(painter, theme, self._session.selection)
+        self._labels.draw(painter, labels, lambda layer: drawing.paint_labels(layer, theme, record, focus))
 
     def _species_at(self, point: QPointF) -> int | None:
         return self.drawing.species_at(point, self._session.in_focus) if self.drawing else None

@@ -2,9 +2,10 @@
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QHelpEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from gui.cached import Cached
 from gui.session import Session
 from gui.text import tooltip
 from gui.theme import LIGHT, Theme, tint
@@ -20,7 +21,8 @@ class HeatMap(QWidget):
         self._session = session
         self._names: list[str] = []
         self._effects = np.zeros((0, 0))
-        self._cache: tuple[object, QPixmap] | None = None
+        self._model: Model | None = None
+        self._cached = Cached(self)
         self.setMinimumSize(280, 200)
         self.setAccessibleName("Heat map of the interaction matrix")
         session.theme_changed.connect(self.update)
@@ -28,7 +30,7 @@ class HeatMap(QWidget):
     def show_model(self, model: Model) -> None:
         order = np.argsort(model.web.trophic_level, kind="stable")
         self._names = [model.species[i] for i in order]
-        self._effects, self._cache = model.effects(model.start)[np.ix_(order, order)], None
+        self._effects, self._model = model.effects(model.start)[np.ix_(order, order)], model
         self.update()
 
     def picture_size(self) -> QSize:
@@ -64,6 +66,7 @@ class HeatMap(QWidget):
         top = int(powers.max()) if len(powers) else 0
         shades = np.minimum(top - powers, _SHADES - 1)
         painter.setPen(Qt.PenStyle.NoPen)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # or seams show between the cells
         for gains in (False, True):
             for shade in range(_SHADES):
                 chosen = ((values > 0) == gains) & (shades == shade)
@@ -123,15 +126,11 @@ class HeatMap(QWidget):
             painter.drawText(corner + QPointF(37, y + 12), text)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        key = self.size(), self.devicePixelRatioF(), self._session.theme
-        if self._cache is None or self._cache[0] != key:
-            picture = QPixmap(self.size() * key[1])
-            picture.setDevicePixelRatio(key[1])
-            with QPainter(picture) as painter:
-                self._paint(painter, self.size(), self._session.theme)
-            self._cache = key, picture
+        theme = self._session.theme
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._cache[1])
+            self._cached.draw(
+                painter, (self._model, theme), lambda layer: self._paint(layer, self.size(), theme)
+            )
 
     def text_at(self, point: QPointF) -> str:
         box, _ = self._geometry(self.size())

@@ -18,6 +18,7 @@ from sim.arrays import Flags, Floats
 from sim.studies.live import Frame
 
 _POINTS_A_FRAME = 14_000
+_MOST_DASHED = 60  # those that the action changed most
 
 
 @dataclass(frozen=True)
@@ -143,8 +144,11 @@ class Chart(pg.PlotWidget):
         self.lines.layers = [layer(main, shown & ~lit, alpha), layer(main, lit, 1.0, bold=lit.sum() < 10)]
         if other is not None and len(other.times):
             # Where an action made no visible difference, dashes would only blur the solid line.
-            same = np.isclose(other.heights[-1], main.heights[-1], rtol=0.002, atol=0, equal_nan=True)
-            dashed, alpha = (lit, 1.0) if lit.any() else (shown & ~same, 0.6 * alpha)
+            gap = np.nan_to_num(np.abs(other.heights[-1] - main.heights[-1]), nan=np.inf)
+            gap[~shown | (np.isnan(other.heights[-1]) & np.isnan(main.heights[-1]))] = 0
+            differing = gap > 0.002 * np.ptp(self.box.viewRange()[1])
+            differing[np.argsort(-gap, kind="stable")[_MOST_DASHED:]] = False
+            dashed, alpha = (lit, 1.0) if lit.any() else (differing, 0.6 * alpha)
             self.lines.layers.insert(0, layer(other, dashed, alpha, dashed=True))
         self.lines.update()
 

@@ -8,7 +8,7 @@ from sim.engines.base import Engine, EngineSettings, runaway
 from sim.models.base import Events, Model, Pressures
 from sim.seeds import Purpose, stream
 
-_CANDIDATES_A_CALL = 2_000_000
+_CANDIDATES_A_CALL = 1_000_000
 
 
 class Exact(Engine):

@@ -20,7 +20,9 @@ from sim.engines.draws import gamma, next_bits, reseed, step
 # Slots of `clock`: when the current epoch began, its caps in units of √count, and the events before it.
 START, WIDTH, EVENTS = range(3)
 
-_CANDIDATES_PER_EVENT_KIND = 48  # the longest epoch, in proportion to the cost of building its table
+# An epoch is long enough to repay building its table, but a large web's is kept short enough to run
+# again for every frame of a live run. In candidates: a fixed part, and so many for each kind of event.
+_SHORT_EPOCH, _PER_KIND, _LONG_EPOCH, _LEAST_PER_KIND = 256, 48, 50_000, 2
 
 # Slot s of the alias table covers draws from s to s + 1, split between two entries at its `cut`.
 # Where in an entry the draw falls is itself uniform, and `scale` stretches it to the bound on N_i·N_j:
@@ -161,7 +163,7 @@ def advance(
     and `state` stay at the start of the epoch that holds it, which the next call runs again.
     """
     kinds, size = len(rate), len(counts)
-    limit = 256 + _CANDIDATES_PER_EVENT_KIND * kinds
+    limit = _SHORT_EPOCH + max(min(_PER_KIND * kinds, _LONG_EPOCH), _LEAST_PER_KIND * kinds)
     # Allocated here, each thread's busy arrays lie apart from another's and share no cache line.
     caps, ahead, behind = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
     state_ahead, state_behind, scratch = (

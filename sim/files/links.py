@@ -163,8 +163,8 @@ def _read_masses(
             continue
         column = next((at for at in columns if "mean" in words(header.cells[at])), columns[0])
         scale = in_grams(header.cells[column]) if into is reading.body_mass else 1.0
-        counts = Counter((row.cell(named_in), row.cell(column)) for row in rows)
-        example = {(row.cell(named_in), row.cell(column)): row for row in reversed(rows)}
+        pairs = [(row.cell(named_in), row.cell(column)) for row in rows]
+        counts, example = Counter(pairs), dict(zip(reversed(pairs), reversed(rows), strict=True))
         for (name, cell), _ in counts.most_common():
             if name and (value := positive(grid, example[name, cell], column, name)):
                 into.setdefault(clean_name(name), value * scale)

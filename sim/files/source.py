@@ -1,8 +1,10 @@
 """Opening a source: a file, a folder or `example:NAME`. The content decides the format, not the name."""
 
 import difflib
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
@@ -38,9 +40,22 @@ def read(source: Source, orientation: str | None = None, sheet: str | None = Non
         raise _missing(path)
     try:
         path = companions.main_file(path)
-        return _read_file(path, orientation, sheet)
+        with _no_collection():
+            return _read_file(path, orientation, sheet)
     except InputError as error:
         raise InputError(f"{path.name or path}: {error}") from None
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """The garbage collector would go through a large table's rows again and again, and find nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _read_file(path: Path, orientation: str | None, sheet: str | None) -> Opened | Project:

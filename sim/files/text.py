@@ -32,10 +32,11 @@ class Text(NamedTuple):
 
 def read_bytes(path: Path) -> bytes:
     try:
+        size = path.stat().st_size if path.is_file() else MOST_BYTES  # a pipe does not know its size
         with path.open("rb") as file:
-            data = b"" if path.stat().st_size > MOST_BYTES else file.read(MOST_BYTES + 1)
-            if max(len(data), path.stat().st_size) > MOST_BYTES:
-                raise InputError(f"The file is larger than the limit of {MOST_BYTES // 10**6} MB.")
+            data = file.read(size + 1) if size <= MOST_BYTES else b""
+        if max(len(data), size) > MOST_BYTES:
+            raise InputError(f"The file is larger than the limit of {MOST_BYTES // 10**6} MB.")
     except OSError as error:
         raise InputError(f"The file cannot be read: {(error.strerror or str(error)).lower()}.") from None
     return data
