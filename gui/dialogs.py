@@ -100,7 +100,7 @@ class GenerateDialog(QDialog):
 
     def _entry_refused(self, text: str) -> None:
         self.problem.setText(text)
-        self._just_refused.start()  # the key or click that ended a bad entry must not go on with the old value
+        self._just_refused.start()  # the key or click that ended a bad entry must not also generate
 
     def refuse(self, text: str) -> None:
         """The dialog stays open until its web is made, so a refusal shows where it can be put right."""

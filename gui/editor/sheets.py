@@ -175,7 +175,7 @@ class DietSheet(_MatrixSheet):
 
 class EffectSheet(_MatrixSheet):
     title = "Interactions"
-    about = "The effect of each column on each row. Once one is edited, the rates are no longer worked out for you."
+    about = "The effect of each column on each row. Editing one makes all the rates the web's own."
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)

@@ -18,7 +18,7 @@ class RunPanel(QWidget):
         self._session = session
         self._shown: object = None
         described = specs(RunSettings)
-        every = "The spacing of exported trajectories. The default is the spacing of the plot, which widens with time."
+        every = "The spacing of exported trajectories. The default is the plot's, which widens with time."
         described["every"] = dataclasses.replace(described["every"], label="Export every", help=every)
         described["seed"] = dataclasses.replace(described["seed"], only_if=("engine", ("exact",)))
         self.form = Form({name: described[name] for name in _NAMES}, vars(RunSettings()))

@@ -31,7 +31,7 @@ from sim.web.foodweb import Web
 def trophica() -> None:
     """A workbench for food webs.
 
-    With no command, `trophica [FILE]` opens the window. A command's SOURCE is a file, a folder or example:NAME.
+    `trophica [FILE]` opens the window. A command's SOURCE is a file, a folder or example:NAME.
     It prints its first table as CSV; warnings go to standard error.
     """
 

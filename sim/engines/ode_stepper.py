@@ -13,7 +13,7 @@ from sim.models.base import Dynamics
 
 # Stiffness is found by trial. After _PATIENCE explicit steps Radau takes over, for as long as each _TRIAL
 # of its steps are on average _GAIN times as long as the explicit ones. Each failure doubles the patience.
-_PATIENCE, _TRIAL, _GAIN = 5000, 50, 20
+_PATIENCE, _TRIAL, _GAIN = 5000, 50, 100
 
 _FRACTIONS = np.linspace(0.0, 1.0, 5)
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_FRACTIONS, increasing=True))

@@ -36,7 +36,7 @@ _ACTIONS[SetParameter.kind] = SetParameter
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """A piece of work. `simulate(project.model, actions=project.actions, **project.settings)` repeats its run."""
+    """A piece of work. `simulate(p.model, actions=p.actions, **p.settings)` repeats its run."""
 
     model: Model
     settings: Mapping[str, Any] = field(default_factory=dict)  # as `simulate` takes them, with the seed

@@ -34,7 +34,8 @@ def _say_which(warnings: list[str], chosen: str | None, webs: tuple[str, ...]) -
     if chosen is None and len(webs) > 1:
         others = listing(f'"{web}"' for web in webs[1:])
         warnings.append(
-            f'The file holds {len(webs)} webs, and "{webs[0]}" was read; you can choose {others} instead (--sheet).'
+            f'The file holds {len(webs)} webs, and "{webs[0]}" was read; '
+            f"you can choose {others} instead (--sheet)."
         )
 
 

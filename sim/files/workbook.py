@@ -66,5 +66,5 @@ def _formula_warnings(archive: zipfile.ZipFile) -> list[str]:
     if not any(_UNCALCULATED.search(archive.read(name)) for name in sheets):
         return []
     return [
-        "Some formulas have no stored result and were read as empty; save the workbook again in a spreadsheet."
+        "Some formulas have no stored result and were read as empty; save the file again in a spreadsheet."
     ]

@@ -152,7 +152,7 @@ def set_weights(model: Model, weights: Mapping[tuple[str, str], float]) -> Model
 
 
 def set_effects(model: Model, effects: Mapping[tuple[str, str], float]) -> Model:
-    """Set a_ij by (affected, acting) species. The rates become the model's own, and their signs decide links."""
+    """Set a_ij by (affected, acting) species. The rates become the web's own; their signs decide links."""
     web, rates = model.web, _rates(model)
     a, matrix = rates.interactions, web.matrix.copy()
     cells = [(web.index(affected), web.index(acting)) for affected, acting in effects]

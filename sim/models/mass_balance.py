@@ -68,7 +68,7 @@ class MassBalance(Recipe):
         guessed = np.isnan(web.biomass)
         if (web.trophic_level[guessed] > 26).any():
             raise InputError(
-                f"{web.species[web.trophic_level.argmax()]} is at trophic level {web.trophic_level.max():.0f}, "
+                f"{web.species[web.trophic_level.argmax()]} is at level {web.trophic_level.max():.0f}, "
                 "too high for mass-balance rates; use random rates."
             )
         density = np.where(guessed, 3.0 ** (1 - web.trophic_level), web.biomass)
@@ -123,9 +123,7 @@ def _radius_is_below_one(matrix: Floats) -> bool:
 
 def _instability(interactions: Floats, density: Floats) -> tuple[str, ...]:
     if len(density) > _MOST_CHECKED:
-        return (
-            f"Stability is not checked on opening a web of over {_MOST_CHECKED:,} species; describe checks it.",
-        )
+        return (f"Above {_MOST_CHECKED:,} species, stability is checked only when the model is described.",)
     if not len(density) or (leading := leading_eigenvalue(density[:, None] * interactions)) <= 0:
         return ()
     return (

@@ -28,7 +28,7 @@ class Equilibrium(NamedTuple):
 
 
 def equilibrium(model: Model, stop: Stop) -> Equilibrium | None:
-    """The one that the model starts at, or else that of the species left at t = 1000. None if there is none."""
+    """The one that the model starts at, or else that of the species left at t = 1000, if any."""
     density = model.equilibrium(model.start)
     if density is None or not np.allclose(density, model.start, rtol=1e-4, atol=0):
         run = Simulation(model, EngineSettings())

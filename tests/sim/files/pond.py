@@ -45,7 +45,8 @@ def workbook(**sheets):
 NUMBERED = list(enumerate(NAMES, start=1))
 FILES = {
     "matrix.csv": ",Snail,Water flea,Perch\nAlga,2,1,\nSnail,0,0,3\nWater flea,0,0,1.5\n",
-    "ewe.csv": ",Prey \\ predator,2,3,4\n1,Alga,2,1,\n2,Snail,,,3\n3,Water flea,,,1.5\n4,Perch,,,\n5,Import,0,0,0\n6,Sum,2,1,4.5\n",
+    "ewe.csv": ",Prey \\ predator,2,3,4\n1,Alga,2,1,\n2,Snail,,,3\n3,Water flea,,,1.5\n4,Perch,,,\n"
+    "5,Import,0,0,0\n6,Sum,2,1,4.5\n",
     "links.csv": "Resource,Consumer,Weight\n" + lines("{},{},{}", ROWS),
     "turned.csv": "Pond survey\n\nid;PREDATOR;Prey name;flow\n"
     + lines("7;{1};{0};{2}", ROWS).replace(".", ","),
