@@ -17,10 +17,12 @@ from gui.plot.panel import PlotPanel
 from gui.session import Session
 from sim.engines.simulation import Record
 from sim.files.export import write_tables
+from sim.files.rates import what_rates_lose
 from sim.files.writers import write_web
 from sim.studies.describe import describe
 from sim.studies.live import Frame
 
+Save = Callable[[Frame, Path], list[str] | None]  # it may return warnings
 _EXCEL, _CSV = {".xlsx": "Excel workbook"}, {".csv": "CSV table"}
 _PICTURES = {".png": "PNG image", ".svg": "SVG drawing"}
 
@@ -29,6 +31,7 @@ class ExportMenu(QMenu):
     """Each entry exports the run as it is when the file is chosen."""
 
     saved = Signal(str)
+    warned = Signal(str)
 
     def __init__(
         self, session: Session, canvas: Canvas, plot: PlotPanel, heat_map: HeatMap, window: QWidget
@@ -90,9 +93,7 @@ class ExportMenu(QMenu):
             title = "Export: " + text.replace("&", "").rstrip("…")
             dialogs.ask_to_save(self._window, title, f"{name}-{what}", kinds, then)
 
-    def _offer(
-        self, text: str, what: str, kinds: dict[str, str], save: Callable[[Frame, Path], None]
-    ) -> QAction:
+    def _offer(self, text: str, what: str, kinds: dict[str, str], save: Save) -> QAction:
         return self.addAction(text, lambda: self._ask(text, what, kinds, partial(self._write, save)))
 
     def _offer_picture(
@@ -118,13 +119,14 @@ class ExportMenu(QMenu):
 
         dialogs.ask_for_folder(self._window, "Export: where to put the folder of tables", chosen)
 
-    def _write(self, save: Callable[[Frame, Path], None], path: Path) -> None:
+    def _write(self, save: Save, path: Path) -> None:
+        def done(warnings: list[str] | None) -> None:
+            self.saved.emit(f"Saved {path}")
+            for warning in warnings or ():
+                self.warned.emit(warning)
+
         if frame := self._session.frame:
-            self._session.tasks.start(
-                f"Saving {path.name}…",
-                lambda _stop: save(frame, path),
-                lambda _: self.saved.emit(f"Saved {path}"),
-            )
+            self._session.tasks.start(f"Saving {path.name}…", lambda _stop: save(frame, path), done)
 
 
 def _save_run(frame: Frame, path: Path, table: str | None = None) -> None:
@@ -135,8 +137,9 @@ def _save_description(frame: Frame, path: Path, table: str) -> None:
     describe(frame.record.initial).save(path, table)
 
 
-def _save_web(frame: Frame, path: Path, format: str) -> None:
+def _save_web(frame: Frame, path: Path, format: str) -> list[str]:
     write_web(frame.record.initial, path, format)
+    return what_rates_lose(frame.record.initial) if format == "rates" else []
 
 
 def _save_kept(frame: Frame, path: Path) -> None:

@@ -1,6 +1,8 @@
 """Getting a web into the window: a file, a project, an example, a generator or a blank page."""
 
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -32,12 +34,19 @@ _MOST_RECENT = 8
 class _Resumed(NamedTuple):
     runs: list[LiveRun]
     warnings: list[str]
+    stamp: tuple[int, int] | None  # of the file when it was read
+
+
+def _stamp(source: str) -> tuple[int, int] | None:
+    with suppress(OSError):
+        return os.stat(source).st_mtime_ns, os.stat(source).st_ino
+    return None
 
 
 def _load(source: str, orientation: str | None, sheet: str | None, stop: Stop) -> Candidate | _Resumed:
-    found = read(source, orientation, sheet)
+    stamp, found = _stamp(source), read(source, orientation, sheet)
     if isinstance(found, Project):
-        return _Resumed(*resume(found, stop))
+        return _Resumed(*resume(found, stop), stamp)
     return Candidate(source, found, LiveRun(any_rates(found.content), RunSettings()).frame().record)
 
 
@@ -86,7 +95,7 @@ class Sources(QObject):
 
     def _loaded(self, source: str, trusting: bool, found: Candidate | _Resumed) -> None:
         if isinstance(found, _Resumed):
-            self._document.guard(partial(self._resume, found, Path(source).absolute()))
+            self._document.guard(partial(self._resume_unless_stale, found, source))
         elif (found.opened.orientation or self.preview.isVisible()) and not (
             trusting and not found.record.initial.web.warnings
         ):
@@ -106,6 +115,12 @@ class Sources(QObject):
 
     def _replace(self, model: Model) -> None:
         self._document.guard(lambda: self._session.open(model, then=lambda: self._document.replaced(None)))
+
+    def _resume_unless_stale(self, found: _Resumed, source: str) -> None:
+        if found.stamp == _stamp(source):
+            self._resume(found, Path(source).absolute())
+        else:  # the user has just saved over it
+            self.open(source)
 
     def _resume(
         self, found: _Resumed, path: Path | None, recovered: Callable[[], None] | None = None

@@ -70,6 +70,7 @@ class Window(QMainWindow):
         self.edit_bar.toggle.toggled.connect(self._editing_toggled)
         self.exports.saved.connect(self.status.tell)
         self.sources.previewed.connect(self.banner.skip)
+        self.exports.warned.connect(self.banner.warn)
         self.sources.warned.connect(self.banner.warn)
         self.document.saved.connect(lambda path: self.status.tell(f"Saved {path}"))
         self.document.changed.connect(self._entitle)

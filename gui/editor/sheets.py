@@ -2,12 +2,14 @@
 
 import csv
 import io
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
 from sim.errors import InputError
+from sim.files.names import match_key
 from sim.files.text import clean_name
 from sim.models import editing
 from sim.models.base import Model
@@ -61,7 +63,7 @@ class Sheet(ABC):
             raise InputError("The clipboard does not hold a table.") from None
         if len(block) == 1 and len(block[0]) == 1:
             return dict.fromkeys(selected or [at], block[0][0])
-        labelled = self._labelled(block) if len(block) > 1 else None
+        labelled = self._labelled(block, at) if block else None
         cells = labelled or {
             (at[0] + r, at[1] + c): cell for r, row in enumerate(block) for c, cell in enumerate(row)
         }
@@ -72,7 +74,7 @@ class Sheet(ABC):
         return cells
 
     @abstractmethod
-    def _labelled(self, block: list[list[str]]) -> dict[Cell, str] | None:
+    def _labelled(self, block: list[list[str]], at: Cell) -> dict[Cell, str] | None:
         """The cells of a block that has its own headers, wherever it is pasted."""
 
 
@@ -95,18 +97,28 @@ class SpeciesSheet(Sheet):
             return None if math.isnan(value := float(getattr(self.model.web, key)[row])) else value
         return self.model.parameters(name)[f"{name}.{key}"].value if column else name
 
-    def _labelled(self, block: list[list[str]]) -> dict[Cell, str] | None:
+    def _labelled(self, block: list[list[str]], at: Cell) -> dict[Cell, str] | None:
         known = {
-            label.casefold(): at for labels in (self.columns, self._KEYS) for at, label in enumerate(labels)
+            label.casefold(): column
+            for labels in (self.columns, self._KEYS)
+            for column, label in enumerate(labels)
         }
-        columns = [known.get(cell.casefold(), -1) for cell in block[0]]
-        if -1 in columns or 0 not in columns:
-            return None
-        rows = {name: at for at, name in enumerate(self.rows)}
+        columns, body = [known.get(cell.casefold(), -1) for cell in block[0]], block[1:]
+        rows = {match_key(name): row for row, name in enumerate(self.rows)} | {
+            name: row for row, name in enumerate(self.rows)
+        }
+        if -1 in columns or 0 not in columns or not body:
+            # With no header, names that the web has are still names to match, not new names for other rows.
+            if at[1] or not any(len(line) > 1 and match_key(clean_name(line[0])) in rows for line in block):
+                return None
+            columns, body = list(range(max(map(len, block)))), block
         cells: dict[Cell, str] = {}
-        for line in (dict(zip(columns, row, strict=False)) for row in block[1:] if any(row)):
-            row = rows.setdefault(clean_name(line.get(0, "")), len(rows))
-            cells |= {(row, column): cell for column, cell in line.items()}
+        fresh = itertools.count(len(self.rows))
+        for line in (dict(zip(columns, texts, strict=False)) for texts in body if any(texts)):
+            name = clean_name(line.get(0, ""))
+            key = name if name in rows else match_key(name)
+            row = rows[key] = rows[key] if key in rows else next(fresh)
+            cells |= {(row, column): cell for column, cell in line.items() if column or row >= len(self.rows)}
         return cells
 
     def edit(self, texts: Mapping[Cell, str]) -> Edit:
@@ -135,7 +147,7 @@ class _MatrixSheet(Sheet):
     def table(self) -> list[list[Any]]:
         return [[name, *row] for name, row in zip(["", *self.rows], super().table(), strict=True)]
 
-    def _labelled(self, block: list[list[str]]) -> dict[Cell, str] | None:
+    def _labelled(self, block: list[list[str]], at: Cell) -> dict[Cell, str] | None:
         heads = [clean_name(cell) for cell in block[0][1:]]
         if not heads or not set(heads) <= set(self.rows) or (block[0][0] and block[0][0][0].isdigit()):
             return None

@@ -34,7 +34,7 @@ class ModelPanel(QWidget):
             if self.choice:
                 self.choice.hide()
                 self.choice.deleteLater()
-            about = "How the web gets its rates. A change restarts the run."
+            about = "How the web gets its rates. A change restarts the run and drops any typed rates."
             self.choice = Form(
                 {"model": dataclasses.replace(MODEL, choices=choices, help=about)}, {"model": model.name}
             )

@@ -71,7 +71,7 @@ class Chart(pg.PlotWidget):
         self.setBackground(theme.paper)
         for side in ("left", "bottom"):
             axis = self.getAxis(side)
-            axis.setPen(theme.muted)
+            axis.setPen(pg.mkPen(theme.muted, cosmetic=not self._for_print))
             axis.setTextPen(theme.ink)
             axis.setTickFont(self._font)
             axis.setStyle(maxTickLevel=1, maxTextLevel=0, tickLength=4)

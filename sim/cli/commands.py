@@ -11,7 +11,7 @@ from sim.engines.actions import SPECIES_ACTIONS
 from sim.errors import InputError
 from sim.files.export import print_csv
 from sim.files.project import SUFFIX, Project
-from sim.files.rates import rates_rows
+from sim.files.rates import rates_rows, what_rates_lose
 from sim.files.source import content
 from sim.files.writers import FORMAT, write_web
 from sim.models.base import Model
@@ -44,9 +44,11 @@ def describe_command(seed: int | None, table: str, out: str | None, **chosen: An
     """Measure a web and, for a model, its equilibrium."""
     source, seed = options.Source(**chosen), seed_or_fresh(seed)
     output.check_out(out, source.source)
-    subject = source.subject(seed)
+    subject = source.subject(found := source.read(), seed)
     results = describe(subject)
-    output.deliver(results, table, out, lambda: Project(give_rates(subject), results={"describe": results}))
+    output.deliver(
+        results, table, out, lambda: projects.holding(found, give_rates(subject), describe=results)
+    )
     _tell_about(subject, source, seed)
 
 
@@ -59,11 +61,12 @@ def convert_command(seed: int | None, format: str | None, out: str, **chosen: An
     """Write a web in another format."""
     source, seed = options.Source(**chosen), seed_or_fresh(seed)
     output.keep_source(out, source.source)
-    subject = source.subject(seed)
+    subject = source.subject(found := source.read(), seed)
     if output.is_project(out):
-        Project(give_rates(subject)).save(out)
+        projects.holding(found, give_rates(subject)).save(out)
     else:
         write_web(subject, out, format)
+        output.warn(what_rates_lose(give_rates(subject)) if format == "rates" else [])
     output.warn(subject.warnings)
     _tell_about(subject, source, seed)
 
@@ -128,5 +131,5 @@ def run_command(workers: int | None, table: str, out: str | None, **chosen: Any)
     wanted = table == "trajectory" or (out is not None and not out.lower().endswith(".csv"))
     with output.progress_bar("Running") as progress, threads(workers) as executor:
         results = run_study(model, settings, executor, progress, trajectory=wanted)
-    output.deliver(results, table, out, lambda: projects.from_run(model, settings, results))
+    output.deliver(results, table, out, lambda: projects.from_run(found, model, settings, results))
     output.tell(f"{model.web.origin}\n{model.assumptions}\nSeed: {seed}")

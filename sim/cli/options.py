@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import click
 from click.core import ParameterSource
 
-from sim.cli.output import TABLES
+from sim.cli.output import TABLES, warn
 from sim.engines.actions import SPECIES_ACTIONS, Action, Reintroduce, SetParameter, SpeciesAction
 from sim.errors import InputError, unknown
 from sim.files.direction import ORIENTATION
@@ -68,15 +68,20 @@ class Source(NamedTuple):
         return cls(*(chosen.pop(name) for name in cls._fields))
 
     def read(self) -> Opened | Project:
-        return read(self.source, self.orientation, self.sheet)
+        found = read(self.source, self.orientation, self.sheet)
+        if self.orientation and (isinstance(found, Project) or found.orientation is None):
+            warn(["--orientation has no effect here, because the rates say who eats whom."])
+        return found
 
-    def subject(self, seed: int) -> Web | Model:
-        """The source as it is, or as a model if an option asks for one."""
+    def subject(self, found: Opened | Project, seed: int) -> Web | Model:
+        """What was read as it is, or as a model if an option asks for one."""
         values, later = parse_assignments(self.assignments)
         if later:
             raise InputError("--set NAME=VALUE@T belongs to a run; leave out the time here.")
-        found = content(self.read())
-        return give_rates(found, self.model, seed).with_parameters(values) if self.model or values else found
+        as_read = content(found)
+        return (
+            give_rates(as_read, self.model, seed).with_parameters(values) if self.model or values else as_read
+        )
 
 
 source_options = together(

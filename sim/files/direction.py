@@ -22,26 +22,30 @@ ORIENTATION = Spec(
 
 PREY_WORD = r"prey|resources?"
 PREDATOR_WORD = r"predators?|consumers?"
+# Words such as kelp and grass also start the names of animals, so they count only at the end of a name.
 _BASAL_NAME = re.compile(
-    r"detrit|phyto|alga[el]?\b|plants?\b|diatom|producer|primary prod|seagrass|kelp|periphyton|\bgrass(es)?\b"
-    r"|sediment|litter|organic (matter|carbon)|dinoflagellate|coccolith|autotroph|seaweed|\bleaves",
+    r"detritus|phytoplankt|\w*alga[el]?\b|diatom|producer|primary prod|periphyton|autotroph|dinoflagellate"
+    r"|coccolith|organic (matter|carbon)|(plant|leaf) (material|matter|litter|debris)"
+    r"|(plants?|phytes?|kelps?|grass(es)?|seaweeds?|litter|leaves|\bsediments?)$",
     re.IGNORECASE,
 )
-_EATER_NAME = re.compile(r"vor|phag|feed|eat(er|ing)|graz", re.IGNORECASE)  # detritivores, plant-eaters
+_EATER_NAME = re.compile(r"vor|phag|feed|eat(er|ing)|graz", re.IGNORECASE)  # algae-eaters
 
 
 class Direction(NamedTuple):
     prey_first: bool  # the rows, or the first of each pair, are the prey
     reason: str  # empty when nothing in the file tells
+    doubt: str = ""  # what speaks against it
 
 
 def stated(corner: str) -> Direction | None:
     r"""From a matrix's corner cell, such as 'Prey \ Predator', which names the rows first."""
     role = rf"(?:({PREY_WORD})|{PREDATOR_WORD})"
     found = re.fullmatch(
-        rf"{role}(?: ?\(rows?\))?(?: ?[\\/|] ?{role}(?: ?\(col\w*\))?)?", corner, re.IGNORECASE
+        rf"{role}(?: ?\(rows?\)|(?: ?\(rows?\))? ?[\\/|] ?{role}(?: ?\(col\w*\))?)", corner, re.IGNORECASE
     )
-    if not found or re.fullmatch(r"predators? ?/ ?prey", corner, re.IGNORECASE):  # often just a title
+    # One word could be meant for the rows or the columns, and 'Predator/prey' is often just a title.
+    if not found or re.fullmatch(r"predators? ?/ ?prey", corner, re.IGNORECASE):
         return None
     return Direction(bool(found[1]), f'the header says "{corner}"')
 
@@ -51,18 +55,31 @@ def choose(
 ) -> Direction:
     """Whether the first of each pair is the prey: as asked, as the header says, or from the evidence."""
     if orientation:
-        return Direction(orientation == PREY_ROWS, "as you chose")
-    if header:
-        return header
+        against = header and header.prey_first != (orientation == PREY_ROWS)
+        return Direction(
+            orientation == PREY_ROWS, "as you chose", header.reason if header and against else ""
+        )
+    evidence = _evidence(names, pairs, usual)
+    if header and evidence and evidence.prey_first != header.prey_first:
+        return header._replace(doubt=f"the links suggest the opposite ({evidence.reason})")
+    return header or evidence or Direction(usual, "")
+
+
+def _evidence(names: Sequence[str], pairs: Links, usual: bool) -> Direction | None:
     for test, reason in (
         (_diets_add_up, "that way each diet adds up to a whole"),
         (_has_food, "the other way round, no species is basal"),
-        (_producers_are_basal, "that way the plants and detritus are basal"),
     ):
         forward, backward = test(names, pairs), test(names, pairs.turned())
         if forward != backward:
             return Direction(forward, reason)
-    return Direction(usual, "")
+    plain = (name.replace("_", " ") for name in names)
+    named = np.array([bool(_BASAL_NAME.search(name) and not _EATER_NAME.search(name)) for name in plain])
+    lead = int((named & pairs.basal(len(names))).sum()) - int(
+        (named & pairs.turned().basal(len(names))).sum()
+    )
+    doubt = "that rests on a single name" if abs(lead) == 1 and (lead > 0) != usual else ""
+    return Direction(lead > 0, "that way the plants and detritus are basal", doubt) if lead else None
 
 
 def _diets_add_up(names: Sequence[str], links: Links) -> bool:
@@ -78,21 +95,15 @@ def _has_food(names: Sequence[str], links: Links) -> bool:
     return len(names) < 8 or bool((reachable(links.prey, links.predator, basal) & ~basal).any())
 
 
-def _producers_are_basal(names: Sequence[str], links: Links) -> bool:
-    plain = (name.replace("_", " ") for name in names)
-    named = np.array([bool(_BASAL_NAME.search(name) and not _EATER_NAME.search(name)) for name in plain])
-    return bool((named & links.basal(len(names))).sum() > (named & links.turned().basal(len(names))).sum())
-
-
-def explain(direction: Direction, first: str, header: Direction | None) -> tuple[str, list[str]]:
+def explain(direction: Direction, first: str) -> tuple[str, list[str]]:
     """A sentence on the choice, and a warning if it is doubtful. `first` is, say, 'Rows are'."""
     read = f"{first} {'prey' if direction.prey_first else 'predators'}"
-    if header and header.prey_first != direction.prey_first:
-        return f"{read} ({direction.reason}).", [f"{read}, as you chose, although {header.reason}."]
-    if direction.reason:
-        return f"{read} ({direction.reason}).", []
     other = PREDATOR_ROWS if direction.prey_first else PREY_ROWS
-    return f"{read} (assumed).", [
-        f"Nothing in the file shows who eats whom, so it was assumed that {read[0].lower()}{read[1:]}; "
-        f"if the basal species look wrong, swap the direction (--orientation {other})."
-    ]
+    advice = f"if the basal species look wrong, swap the direction (--orientation {other})."
+    if not direction.reason:
+        assumed = (
+            f"Nothing in the file shows who eats whom, so it was assumed that {read[0].lower()}{read[1:]}"
+        )
+        return f"{read} (assumed).", [f"{assumed}; {advice}"]
+    said = f"{read} ({direction.reason})"
+    return f"{said}.", [f"{said}, although {direction.doubt}; {advice}"] if direction.doubt else []

@@ -57,19 +57,31 @@ def _lines(text: str) -> list[_Line]:
     return [line for line in numbered if line.text and not line.text.startswith("%")]
 
 
-def _reading(
+def kinds_by_name(labels: list[str]) -> list[int]:
+    return [_OUTSIDE if label.casefold() in _OUTSIDE_NAMES else _LIVING for label in labels]
+
+
+def flow_reading(
     reading: Reading,
     labels: list[str],
     kinds: list[int],
     biomass: dict[int, float],
     flows: list[tuple[int, int, float]],
+    weighted: bool = True,
 ) -> Reading:
+    """`kinds` are ECO types, and `biomass` and `flows` go by the position of a node among the `labels`."""
     reading.warnings += repeats_warning(labels)
+    if max(kinds, default=_LIVING) > _LIVING:
+        reading.stated = Direction(True, "it is a network of flows")
     names = number_repeats(labels)
     numbers = {i: reading.number(name) for i, name in enumerate(names) if kinds[i] < _OUTSIDE}
     reading.biomass = {names[i]: value for i, value in biomass.items() if i in numbers and value > 0}
     meals = [flow for flow in flows if flow[0] in numbers and kinds[flow[1]] == _LIVING]
-    reading.set_pairs((numbers[f[0]] for f in meals), (numbers[f[1]] for f in meals), (f[2] for f in meals))
+    reading.set_pairs(
+        (numbers[f[0]] for f in meals),
+        (numbers[f[1]] for f in meals),
+        (f[2] for f in meals) if weighted else None,
+    )
     if len(meals) < len(flows):
         reading.notes.append("Flows into non-living pools, and to or from outside, are not feeding links.")
     return reading
@@ -98,16 +110,14 @@ def read_pajek(text: str) -> Reading:
             flows += _arcs(heading, body, len(labels))
             if key.startswith("*edges") and body:
                 reading.warnings.append("The file has undirected edges; each was read from its first node.")
-    kinds = [_OUTSIDE if label.casefold() in _OUTSIDE_NAMES else _LIVING for label in labels]
+    kinds = kinds_by_name(labels)
     biomass = {}
     for title, body in columns.items():
         if len(body) == len(labels) and re.match(r"\*vector.*bio.?mass", title):
             biomass = {i: line.value(0) for i, line in enumerate(body)}
         elif len(body) == len(labels) and re.match(r"\*partition.*\beco ?types?\b", title):
             kinds = [max(_LIVING, int(line.value(0))) for line in body]
-    if max(kinds, default=_LIVING) > _LIVING:
-        reading.stated = Direction(True, "it is a network of flows")
-    return _reading(reading, labels, kinds, biomass, flows)
+    return flow_reading(reading, labels, kinds, biomass, flows)
 
 
 def _sections(lines: list[_Line]) -> Iterator[tuple[_Line, list[_Line]]]:
@@ -174,4 +184,6 @@ def read_scor(text: str) -> Reading:
     )
     biomass = {line.node(0, size): line.value(1) for line in lists[0]}
     flows = [(line.node(0, size), line.node(1, size), line.value(2)) for line in lists[4]]
-    return _reading(reading, labels, [_LIVING if i < living else _POOL for i in range(size)], biomass, flows)
+    return flow_reading(
+        reading, labels, [_LIVING if i < living else _POOL for i in range(size)], biomass, flows
+    )

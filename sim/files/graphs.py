@@ -8,8 +8,9 @@ from typing import Any
 
 from sim.errors import InputError
 from sim.files.direction import Direction
+from sim.files.flows import flow_reading, kinds_by_name
 from sim.files.grid import short
-from sim.files.names import number_repeats, repeats_warning, words
+from sim.files.names import number_repeats, words
 from sim.files.reading import Reading
 from sim.files.text import clean_name
 from sim.files.traits import BIOMASS, BODY_MASS, in_grams
@@ -95,23 +96,27 @@ def _reading(graph: Any, kind: str, undirected: bool) -> Reading:
         labels.append(
             clean_name(str(next((one for one in found if one not in (None, "")), node)), escaped=False)
         )
-    reading.warnings += repeats_warning(labels)
-    names = dict(zip(graph.nodes, number_repeats([label or "?" for label in labels]), strict=True))
-    for node, data in graph.nodes(data=True):
-        reading.number(names[node])
-        for pattern, into in ((BIOMASS, reading.biomass), (BODY_MASS, reading.body_mass)):
-            key, value = _attribute(data, pattern)
-            if (mass := _number(value, f"The {key} of {names[node]}")) > 0:
-                into[names[node]] = mass * (in_grams(key) if into is reading.body_mass else 1)
-    edges = [(names[start], names[end], data) for start, end, data in graph.edges(data=True)]
+    labels = [label or "?" for label in labels]
+    names, position = number_repeats(labels), {node: at for at, node in enumerate(graph.nodes)}
+    kinds, biomass = [1] * len(labels) if says else kinds_by_name(labels), {}
+    for at, (_, data) in enumerate(graph.nodes(data=True)):
+        key, value = _attribute(data, "eco( type)?")
+        if (kind_of_node := _number(value, f"The {key} of {names[at]}")) in (1, 2, 3, 4, 5):
+            kinds[at] = int(kind_of_node)
+        key, value = _attribute(data, BIOMASS)
+        biomass[at] = _number(value, f"The {key} of {names[at]}")
+        key, value = _attribute(data, BODY_MASS)
+        if (mass := _number(value, f"The {key} of {names[at]}")) > 0:
+            reading.body_mass[names[at]] = mass * in_grams(key)
+    edges = [(position[start], position[end], data) for start, end, data in graph.edges(data=True)]
     weights = [
-        _number(_attribute(data, "weight|value|flow")[1], f"The weight between {start} and {end}")
+        _number(
+            _attribute(data, "weight|value|flow")[1], f"The weight between {names[start]} and {names[end]}"
+        )
         for start, end, data in edges
     ]
-    unweighted = all(map(math.isnan, weights))
-    reading.set_pairs(
-        (reading.index[edge[0]] for edge in edges),
-        (reading.index[edge[1]] for edge in edges),
-        None if unweighted else (1.0 if math.isnan(weight) else weight for weight in weights),
-    )
-    return reading
+    flows = [
+        (*edge[:2], 1.0 if math.isnan(weight) else weight)
+        for edge, weight in zip(edges, weights, strict=True)
+    ]
+    return flow_reading(reading, labels, kinds, biomass, flows, weighted=not all(map(math.isnan, weights)))

@@ -20,7 +20,10 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark} ']\d{{3}})+([^\d{mark}]\d+)?") for mark in ",."}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or one and a bit
 _DECIMAL = re.compile(r"[+-]?[\d., ']*([.,])\d+([eE][+-]?\d+)? ?%?")
-_TOTAL = re.compile(r"\(?(1 ?- ?)?(grand |column |row )?(sum|total)s?\)?:?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"\(?(1 ?- ?)?(grand |column |row )?(sum|total)s?( (of )?(diets?|intake|prey|predators|links))?\)?:?",
+    re.IGNORECASE,
+)
 
 
 class Row(NamedTuple):
@@ -73,10 +76,10 @@ class Grid:
         return value * scale
 
     def numbers(
-        self, rows: list[Row], columns: list[int], names: list[str], advice: str
+        self, rows: list[Row], columns: list[int], names: list[str], advice: str, blank: str = ""
     ) -> list[list[float]]:
-        """The block's values, with 0 for an empty cell. `names` are the rows', for the message."""
-        known = {"": 0.0}
+        """The block's values, with 0 for an empty or `blank` cell. `names` are the rows', for the message."""
+        known = {"": 0.0, blank: 0.0}
         block = []
         for row, name in zip(rows, names, strict=True):
             padded = row.cells + [""] * (max(columns, default=0) + 1 - len(row.cells))
@@ -153,7 +156,21 @@ def parse_delimited(text: str) -> Grid:
         raise InputError(f"Line {reader.line_num} has a quotation mark that is never closed.") from None
     if not rows:
         raise InputError("The file is empty.")
-    return Grid(rows, delimiter)
+    grid = Grid(rows, delimiter)
+    if _lacks_corner(grid):
+        rows[0].cells.insert(0, "")
+    return grid
+
+
+def _lacks_corner(grid: Grid) -> bool:
+    """R's write.table gives each row a name, but the header no cell above those."""
+    header, body = grid.rows[0], grid.rows[1:]
+    if not body or header.filled < 2 or not all(len(row.cells) == len(header.cells) + 1 for row in body):
+        return False
+    names = [row.cells[0] for row in body]
+    if len(set(names)) < len(names) or not all(row.cells[-1] for row in body):
+        return False
+    return all(map(str.isdigit, names)) or grid.number(body[0].cells[1].replace("NA", "0")) is not None
 
 
 def check_size(columns: int, cells: int, rows: int) -> None:

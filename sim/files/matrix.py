@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim.arrays import Floats
 from sim.errors import InputError
 from sim.files import direction
 from sim.files.grid import Grid, Row, is_remark, is_total, place, short
@@ -15,6 +16,9 @@ from sim.files.text import clean_name
 from sim.files.traits import BIOMASS, BODY_MASS
 
 CORNER = "prey \\ predator"  # in the matrices that Trophica writes, where every label is a species
+
+
+_TRAIT = f"{BIOMASS}|{BODY_MASS}|tl|trophic (level|position)|p ?b|q ?b|ee|abundance|density"
 
 
 class _Layout(NamedTuple):
@@ -29,7 +33,9 @@ class _Layout(NamedTuple):
 def looks_like_matrix(grid: Grid) -> bool:
     """Whether names in the header come again down the side."""
     header, *rows = grid.from_header()
-    heads = {match_key(cell) for cell in header.cells[1:] if cell and grid.number(cell) is None}
+    # Ecopath numbers its predators, and gives each row a number and a name.
+    numbered = all(row.cell(0).isdigit() and grid.number(row.cell(1) or "0") is None for row in rows[:3])
+    heads = {match_key(cell) for cell in header.cells[1:] if cell and (numbered or grid.number(cell) is None)}
     return 4 * len(heads & {match_key(cell) for row in rows for cell in row.cells[:2]}) > len(heads)
 
 
@@ -37,9 +43,13 @@ def read_matrix(grid: Grid) -> Reading:
     reading = Reading("Predation matrix", "Rows are")
     warnings = reading.warnings
     layout = _layout(grid, warnings)
-    values = np.array(
-        grid.numbers(layout.rows, layout.columns, layout.row_names, "leave the cell empty for no link")
-    )
+    # R writes NA for an empty cell. A stray one among written zeros is more likely a mistake.
+    blank = "NA" if sum(row.cells[layout.columns[0] :].count("NA") for row in layout.rows) > 2 else ""
+    if blank:
+        warnings.append("Cells with NA were read as no link.")
+    advice = "leave the cell empty for no link"
+    values = np.array(grid.numbers(layout.rows, layout.columns, layout.row_names, advice, blank))
+    layout, values = _without_traits(layout, values, reading)
     if (values < 0).any():
         r, c = np.argwhere(values < 0)[0]
         raise InputError(
@@ -51,10 +61,8 @@ def read_matrix(grid: Grid) -> Reading:
     column_names = _as_in_rows(number_repeats(layout.column_names), row_names, warnings)
 
     if not set(row_names) & set(column_names):
-        if any(re.fullmatch(f"{BIOMASS}|{BODY_MASS}", words(name)) for name in column_names):
-            raise InputError(
-                "This table lists species and their masses, not who eats whom; open the file of links."
-            )
+        if "weight" in map(words, column_names):
+            raise InputError("This looks like a link table, but it needs columns named prey and predator.")
         warnings.append("No species is both a row and a column, so the web has only two levels.")
     lone_rows, lone_columns = (
         [n for n in a if n not in set(b)][:50]
@@ -72,11 +80,45 @@ def read_matrix(grid: Grid) -> Reading:
     row, column = np.nonzero(values)
     reading.set_pairs(first[row], second[column], values[row, column])
     reading.stated = direction.stated(layout.corner)
+    reading.usual = not re.fullmatch(direction.PREDATOR_WORD, layout.corner, re.IGNORECASE)
     reading.order_if_turned = list(dict.fromkeys(column_names + row_names))
     reading.codes = dict(zip(layout.codes, row_names, strict=False))
     if set(row_names) - set(column_names):  # then the columns are a list of consumers
         reading.consumers = column_names
     return reading
+
+
+def _without_traits(layout: _Layout, values: Floats, reading: Reading) -> tuple[_Layout, Floats]:
+    """Rows and columns such as Biomass or TL are about the species, and are none themselves."""
+    rows, columns = (
+        [at for at, name in enumerate(names) if name in others or not re.fullmatch(_TRAIT, words(name))]
+        for names, others in (
+            (layout.row_names, layout.column_names),
+            (layout.column_names, layout.row_names),
+        )
+    )
+    if not rows or not columns:
+        raise InputError(
+            "This table lists species and their traits, not who eats whom; open the file of links."
+        )
+    for names, kept, species, lines in (
+        (layout.row_names, rows, layout.column_names, values),
+        (layout.column_names, columns, layout.row_names, values.T),
+    ):
+        for at in sorted(set(range(len(names))) - set(kept)):
+            reading.notes.append(f'"{names[at]}" is not a species.')
+            if words(names[at]) == "biomass":
+                reading.biomass = {
+                    one: value for one, value in zip(species, lines[at], strict=True) if value > 0
+                }
+    return _Layout(
+        layout.corner,
+        [layout.rows[at] for at in rows],
+        [layout.row_names[at] for at in rows],
+        [layout.columns[at] for at in columns],
+        [layout.column_names[at] for at in columns],
+        layout.codes and tuple(layout.codes[at] for at in rows),
+    ), values[np.ix_(rows, columns)]
 
 
 def _layout(grid: Grid, warnings: list[str]) -> _Layout:
@@ -109,7 +151,7 @@ def _layout(grid: Grid, warnings: list[str]) -> _Layout:
     cells = [cell for row in body[:50] for column in used[1:] if (cell := row.cell(column))]
     if {"basal", "trophic_level"} <= set(header.cells):
         raise InputError("This table describes species, but not who eats whom; open the table of links.")
-    if cells and not any(grid.number(cell) is not None for cell in cells):
+    if cells and not any(cell == "NA" or grid.number(cell) is not None for cell in cells):
         raise InputError(
             f'This is not a food web: it has text such as "{short(cells[0])}" where a matrix has numbers, '
             "and no columns named prey and predator."
@@ -122,8 +164,6 @@ def _layout(grid: Grid, warnings: list[str]) -> _Layout:
         names = [str(i + 1) for i in range(len(rows))]
         _check_widths(grid, rows, names, used)
         return _Layout("", rows, names, used, names)
-    if grid.delimiter and all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in body):
-        header = Row(header.number, ["", *header.cells])  # R's write.table leaves out the corner cell
 
     first = [row.cell(used[0]) for row in body]
     if len(body) == len(used) == header.filled and numeric(first) and len(set(first)) < len(first):
@@ -132,7 +172,11 @@ def _layout(grid: Grid, warnings: list[str]) -> _Layout:
 
     # A second label column, of codes or of names, holds text where a data column holds numbers.
     second = [row.cell(used[1]) for row in body if not is_total(row.cell(used[0]))]
-    has_two = len(used) > 2 and len(second) > 2 and all(cell and grid.number(cell) is None for cell in second)
+    has_two = (
+        len(used) > 2
+        and len(second) > 2
+        and all(cell not in ("", "NA") and grid.number(cell) is None for cell in second)
+    )
     has_two = has_two and 2 * len(set(second)) > len(second)
     labels, columns = used[: 1 + has_two], used[1 + has_two :]
     for column in columns:
@@ -154,8 +198,8 @@ def _layout(grid: Grid, warnings: list[str]) -> _Layout:
     codes = []
     if has_two:
         codes = max(listed, key=lambda codes: len(set(codes) & set(heads)))
-        name_of = dict(zip(codes, names, strict=True))
-        heads = [name_of.get(head, head) for head in heads]
+        name_of = {grid.number(code) or code: name for code, name in zip(codes, names, strict=True)}
+        heads = [name_of.get(grid.number(head) or head, head) for head in heads]
     _check_widths(grid, body, names, columns)
     return _Layout(
         header.cell(labels[0]) or header.cell(labels[-1]), body, names, columns, heads, tuple(codes)
@@ -203,6 +247,11 @@ def _as_in_rows(columns: list[str], rows: list[str], warnings: list[str]) -> lis
     keys, taken = Counter(map(match_key, rows)), set(columns)
     by_key = {match_key(row): row for row in rows if keys[match_key(row)] == 1 and row not in taken}
     in_rows = set(rows)
+    as_r_writes = {
+        re.sub(r"^(?=\d)", "X", re.sub(r"[^\w.]", ".", row)): row for row in rows if row not in taken
+    }
+    columns = [name if name in in_rows else as_r_writes.get(name, name) for name in columns]
+    by_key = {key: row for key, row in by_key.items() if row not in set(columns)}
     columns = [name if name in in_rows else by_key.pop(match_key(name), name) for name in columns]
     differing = [(row, column) for row, column in zip(rows, columns, strict=False) if row != column]
     if len(rows) != len(columns) or not differing or any(column in in_rows for _, column in differing):

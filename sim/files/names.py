@@ -1,6 +1,7 @@
 """Species' names as files hold them: repeated, or spelt in two ways."""
 
 import re
+import unicodedata
 from collections import Counter
 from difflib import SequenceMatcher
 from functools import lru_cache
@@ -52,7 +53,7 @@ def near_identical(names: list[str]) -> list[str]:
     seen: dict[str, str] = {}
     pairs = {}
     for name in names:
-        key = re.sub(r"[\W_]+", "", name).casefold()
+        key = re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name)).casefold()
         keys = {key} if key else set()
         # Codes and numbers differ by one letter on purpose, and so do micro- and macro-.
         if 8 <= len(key) <= 60 and not name.isupper() and not re.search(r"\d|m[ia]cro", key):

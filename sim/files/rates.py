@@ -90,6 +90,17 @@ def rates_rows(model: Model) -> list[list[object]]:
     ]
 
 
+def what_rates_lose(model: Model) -> list[str]:
+    """A warning, if the model's rates table would read back as another web."""
+    effects = model.effects(model.start)
+    if np.array_equal((effects < 0) & (effects.T > 0), model.web.matrix):
+        return []
+    return [
+        "A rates table keeps the dynamics but not diet shares, self-links or mutual feeding, "
+        "so its links and trophic levels will differ from this web's; a project keeps everything."
+    ]
+
+
 def write_rates(model: Model, path: str | PathLike[str]) -> None:
     """Save a Lotka–Volterra model as a CSV rates table, with every digit kept."""
     write_csv(rates_rows(model), Path(path))

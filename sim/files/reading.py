@@ -35,7 +35,7 @@ class Reading:
     usual: bool = True  # whether the first of a pair is usually the prey in this format
     index: dict[str, int] = field(default_factory=dict)
     pairs: Links = field(default_factory=lambda: Links.of(np.zeros((0, 0))))
-    order_if_turned: list[str] | None = None
+    order_if_turned: list[str] = field(default_factory=list)  # prey come first, whichever way a file is
     codes: dict[str, str] = field(default_factory=dict)  # a species by the file's ID for it
     biomass: dict[str, float] = field(default_factory=dict)
     body_mass: dict[str, float] = field(default_factory=dict)
@@ -74,9 +74,9 @@ class Reading:
             raise InputError("This is not a food web: it has no feeding links.")
         species, links = list(self.index), self.pairs
         chosen = direction.choose(species, links, orientation, self.stated, self.usual)
-        said, doubts = direction.explain(chosen, self.first, self.stated)
+        said, doubts = direction.explain(chosen, self.first)
         if not chosen.prey_first:
-            species = self.order_if_turned or species
+            species = list(dict.fromkeys([*self.order_if_turned, *species]))
             position = {one: i for i, one in enumerate(species)}
             renumber = np.array([position[one] for one in self.index])
             links = Links(renumber[links.predator], renumber[links.prey], links.weight)

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from sim.errors import InputError, listing, unknown
-from sim.files import links
 from sim.files.grid import Grid
+from sim.files.link_columns import find_columns, webs_in
+from sim.files.links import read_links
 from sim.files.matrix import looks_like_matrix, read_matrix
 from sim.files.rates import is_rates_table, read_rates
 from sim.files.reading import Opened, Reading
@@ -16,13 +17,13 @@ def read_table(
     grid: Grid, name: str, warnings: list[str], finish: Callable[[Reading], Opened], web: str | None = None
 ) -> Opened:
     """A rates table, a link table or a matrix. `finish` adds what other tables know, and makes the web."""
-    columns = links.find_columns(grid)
-    webs = tuple(links.webs_in(columns)) if columns else ()
+    columns = find_columns(grid)
+    webs = tuple(webs_in(columns)) if columns else ()
     if web is not None and not webs:
         raise InputError(f'The file holds one web, so there is no sheet "{web}" to choose.')
     if not columns and is_rates_table(grid):
         return Opened(read_rates(grid, name, warnings))
-    reading = links.read_links(grid, columns, web) if columns else read_matrix(grid)
+    reading = read_links(grid, columns, web) if columns else read_matrix(grid)
     reading.warnings += warnings
     if not webs:
         return finish(reading)
@@ -53,11 +54,13 @@ def read_workbook(data: bytes, name: str, orientation: str | None, sheet: str | 
     name = title if len(webs) > 1 else name
 
     def finish(reading: Reading) -> Opened:
+        # A link table cannot show a species that has no links; a matrix can.
+        may_lack_species = len(webs) == 1 and find_columns(grids[title]) is not None
         reading.format += f' on the sheet "{title}"'
         for other in (other for other in grids if other not in webs and other != title):
             try:
                 if traits := read_traits(grids[other]):
-                    add_traits(reading, traits, f'the sheet "{other}"', add_species=len(webs) == 1)
+                    add_traits(reading, traits, f'the sheet "{other}"', add_species=may_lack_species)
             except InputError as error:
                 reading.warnings.append(f'The masses on the sheet "{other}" were left out. {error}')
         return reading.finish(name, orientation)
@@ -70,7 +73,7 @@ def read_workbook(data: bytes, name: str, orientation: str | None, sheet: str | 
 
 
 def _looks_like_web(grid: Grid) -> bool:
-    columns = links.find_columns(grid)
+    columns = find_columns(grid)
     if columns is not None:
         return columns.header is not None and len(columns.rows) > 0
     return looks_like_matrix(grid)

@@ -68,7 +68,11 @@ def _guess_code_page(data: bytes) -> Text:
     words = [word for word in found if not word.isascii()]
     as_utf8 = b" ".join(words).decode(errors="replace")
     if 2 * as_utf8.count("\ufffd") < sum(not letter.isascii() for letter in as_utf8):
-        return Text(data.decode(errors="replace"), ("The file has damaged characters, shown as \ufffd.",))
+        mixed = data.decode(errors="surrogateescape")
+        mended = re.sub(
+            "[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) % 256]).decode("cp1252", "replace"), mixed
+        )
+        return Text(mended, ("The file mixes UTF-8 with another encoding; check the accents in its names.",))
     encoding = next((name for name in _LATIN if _reads_as_latin(words, name)), None)
     if encoding is None:
         from charset_normalizer import from_bytes

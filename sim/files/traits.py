@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from sim.errors import InputError
+from sim.errors import InputError, listing
 from sim.files.grid import Grid, Row, is_total, not_a_number, place
 from sim.files.names import match_key, words
 from sim.files.reading import Reading
@@ -12,6 +12,7 @@ from sim.files.text import clean_name
 BIOMASS = r"bio ?mass(es)?( .*)?"
 BODY_MASS = r"(mean )?(body ?(mass|weight)(es)?|mass(es)?)( .*)?"
 _NAMES = ("node", "(species|taxon|taxa)( names?)?", "(functional )?group( names?)?", "names?|label", "id")
+_NOT_THE_VALUE = r"\b(sd|se|std|cv|var|min|max|err\w*|accum\w*|rate|ratio|units?|source|ref\w*|log\w*)\b"
 _MISSING = {"", "na", "n/a", "nan", "-", "?", "null", "none"}
 _GRAMS = {"kg": 1e3, "mg": 1e-3, "µg": 1e-6, "μg": 1e-6, "ug": 1e-6}
 
@@ -45,6 +46,13 @@ def column_like(header: Row, pattern: str) -> int | None:
     return next((at for at, cell in enumerate(header.cells) if re.fullmatch(pattern, words(cell))), None)
 
 
+def value_column(header: Row, pattern: str) -> int | None:
+    """The column of the value itself, by choice its mean, and never its spread or its rate of change."""
+    names = {at: words(cell) for at, cell in enumerate(header.cells) if re.fullmatch(pattern, words(cell))}
+    fit = [at for at, name in names.items() if not re.search(_NOT_THE_VALUE, name)]
+    return min(fit, key=lambda at: "mean" not in names[at], default=None)
+
+
 def read_traits(grid: Grid, mass_unit: str = "") -> Traits | None:
     """None if the table has no column of species' names."""
     header, *rows = grid.from_header()
@@ -53,23 +61,24 @@ def read_traits(grid: Grid, mass_unit: str = "") -> Traits | None:
     if label is None:
         return None
     kind = column_like(header, "type|category|trophic")
-    # In an Ecopath model, type 3 is a fishing fleet.
     rows = [row for row in rows if row.cell(label) and not is_total(row.cell(label))]
-    rows = [row for row in rows if kind is None or row.cell(kind) != "3"]
+    is_ecopath = column_like(header, "p ?b|q ?b|ee") is not None
+    if is_ecopath and kind is not None:
+        rows = [row for row in rows if row.cell(kind) != "3"]  # a fishing fleet
     names = [clean_name(row.cell(label)) for row in rows]
-    mass_column = column_like(header, BODY_MASS + "|m")
+    mass_column = value_column(header, BODY_MASS + "|m")
 
     def values(column: int | None) -> list[float | None]:
         return [positive(grid, row, column, name) for row, name in zip(rows, names, strict=True)]
 
-    masses, biomass = values(mass_column), values(column_like(header, BIOMASS))
+    masses, biomass = values(mass_column), values(value_column(header, BIOMASS))
     if not any(biomass) and any(masses):
         numbers = values(column_like(header, "n"))  # cheddar gives a mass M and a number N for each area
         biomass = [
             mass * number if mass and number else None for mass, number in zip(masses, numbers, strict=True)
         ]
     grams = 1.0 if mass_column is None else in_grams(mass_unit or header.cells[mass_column])
-    eaters = r"0|invertebrate|vert\.e[cn][td]o|consumer|predator|herbivore"
+    eaters = r"invertebrate|vert\.e[cn][td]o|consumer|predator|herbivore" + "|0" * is_ecopath
     return Traits(
         names,
         [row.cell(0) for row in rows],
@@ -92,9 +101,12 @@ def add_traits(reading: Reading, traits: Traits, where: str, *, add_species: boo
         return
     if add_species and set(matched) >= reading.index.keys():
         matched = [found or name for found, name in zip(matched, traits.names, strict=True)]
-        for name in matched:
-            reading.number(name or "")
-        reading.order_if_turned = None
+        if unlinked := [name for name in dict.fromkeys(matched) if name and name not in reading.index]:
+            reading.warnings.append(
+                f"Listed in {where} but in no link, so they count as basal: {listing(unlinked)}."
+            )
+        for name in unlinked:
+            reading.number(name)
     taken = []
     for what, into, values in (
         ("biomasses", reading.biomass, traits.biomass),

@@ -26,7 +26,7 @@ FORMAT = Spec(
 
 
 def write_web(subject: Web | Model, path: str | PathLike[str], format: str | None = None) -> None:
-    """Write a 'matrix', 'links' or 'rates' table as CSV, or 'graphml'. Each reads back as the same web."""
+    """Write a 'matrix', 'links' or 'rates' table as CSV, or 'graphml'."""
     web, path = subject.web if isinstance(subject, Model) else subject, Path(path)
     format = FORMAT.check(format) or ("graphml" if path.suffix.lower() == ".graphml" else "matrix")
     suffixes = (".graphml", ".xml") if format == "graphml" else (".csv", ".txt")

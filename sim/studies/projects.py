@@ -8,6 +8,7 @@ import numpy as np
 
 from sim.errors import InputError
 from sim.files.project import Project
+from sim.files.reading import Opened
 from sim.models.base import Model
 from sim.settings import specs
 from sim.studies.job import Stop
@@ -28,9 +29,26 @@ def run_settings(project: Project, changes: Mapping[str, object] | None = None) 
     return RunSettings(**{**project.settings, **(changes or {})}, actions=project.actions)
 
 
-def from_run(model: Model, settings: RunSettings, results: Results) -> Project:
-    actions = tuple(action for action in settings.actions if action.at <= settings.until)
-    return Project(model, _plain(settings), actions, {"run": results}, time=settings.until)
+def holding(source: Opened | Project, model: Model, **results: Results) -> Project:
+    """A project of this model and these results, which keeps all else that the source had."""
+    if not isinstance(source, Project):
+        return Project(model, results=results)
+    kept = {
+        study: tables for study, tables in source.results.items() if study != WINDOW or model is source.model
+    }
+    return dataclasses.replace(source, model=model, results=kept | results)
+
+
+def from_run(source: Opened | Project, model: Model, settings: RunSettings, results: Results) -> Project:
+    project = holding(source, model, run=results)
+    return dataclasses.replace(
+        project,
+        settings=_plain(settings),
+        actions=tuple(action for action in settings.actions if action.at <= settings.until),
+        results={study: tables for study, tables in project.results.items() if study != WINDOW},
+        time=settings.until,
+        seed_is_fixed=True,
+    )
 
 
 def from_frame(frame: Frame, until: float) -> Project:

@@ -113,6 +113,8 @@ def test_a_paste_from_a_spreadsheet_is_one_edit_and_may_add_species(user, table)
 def test_a_paste_with_headers_goes_by_name(user, table):
     paste(user, table, "species\tdensity\nFox\t7\nGrass\t9\n", (0, 0))
     assert user.record.initial.start.tolist() == [9, 1, 7]
+    paste(user, table, "fox\t-0.5\ngrass\t2\n", (0, 0))
+    assert (user.record.initial.species[0], user.record.initial.growth.tolist()) == ("Grass", [2, -0.2, -0.5])
     table.sheets.setCurrentIndex(1)
     paste(user, table, "\tFox\nGrass\t0.25\nRabbit\t0.75\n", (0, 0))
     assert user.record.initial.web.trophic_level.tolist() == [1, 2, 2.75]

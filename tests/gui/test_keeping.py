@@ -144,3 +144,18 @@ def test_another_windows_autosave_is_left_alone_and_goes_once_saved(user, anothe
     assert not another().questions()
     user.export("Save", tmp_path / "work.trophica")
     user.until(lambda: not list(recovery.folder().glob("*.trophica")))
+
+
+def test_saving_while_reopening_the_same_project_shows_what_was_saved(user, tmp_path):
+    path = user.export("Save", tmp_path / "work.trophica")
+    user.session.act([sim.Remove("s1")])
+    user.menu("Open…")
+    user.answer(path)
+    user.reply("Save")
+    user.until(lambda: user.session.status.document == 2)
+    assert user.record.actions == (sim.Remove("s1"),)
+
+
+def test_an_empty_web_saves_and_reopens(user, tmp_path):
+    user.menu("New empty web")
+    assert sim.read_project(user.export("Save", tmp_path / "work.trophica")).model.species == ()

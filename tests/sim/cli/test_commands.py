@@ -174,3 +174,18 @@ def test_convert_writes_the_same_web(trophica, tmp_path, flags):
         trophica("describe", one, "--table", "links")[1] for one in ("example:niche", tmp_path / name)
     )
     assert sorted(copy.splitlines()) == sorted(original.splitlines())
+
+
+def test_a_project_made_from_a_project_keeps_its_actions_and_results(trophica, tmp_path):
+    first, second = tmp_path / "first.trophica", tmp_path / "second.trophica"
+    trophica("run", "example:niche", "--remove", "s1@5", "--until", 9, "--out", first)
+    trophica("describe", first, "--out", second)
+    project = sim.read_project(second)
+    assert (project.actions, list(project.results)) == ((sim.Remove("s1", at=5),), ["run", "describe"])
+
+
+def test_a_rates_table_that_cannot_hold_the_diets_says_so(trophica, write, tmp_path):
+    source = write(",B,C\nAlga,1,1\nB,0,3\n")
+    assert (
+        "will differ" in trophica("convert", source, "--format", "rates", "--out", tmp_path / "rates.csv")[2]
+    )

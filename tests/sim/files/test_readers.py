@@ -77,9 +77,14 @@ def test_a_matrix_of_species_called_prey_and_predator_is_still_a_matrix(write):
         ("prey,predator\nAlga,Cod\nAlga,cod\n", '"Cod" and "cod"'),
         (",Snail,Pike\nAlga,1,0\n Snail,0,0\n", "no food, so they count as basal: Pike"),
         (",Alga,Cod,Kril\nAlga,0,0,1\nKrill,0,1,0\nCod,0,0,0\n", 'The row "Krill" and the column "Kril"'),
-        ("prey,predator\nAlga,Snail\nPike,\n", "row 3, name only one species"),
+        ("prey,predator\nAlga,Snail\nnone,Pike\n", "row 3, name only one species"),
+        ("prey,predator\nAlga,Snail\nNA,Alga\n", '"NA" was read as a species'),
+        ('prey,predator\nAlga,Snail\n"Snail, Flea",Pike\n', "a row of its own"),
+        ("prey,predator,stomachs\nAlga,Snail,12\n", 'The column "stomachs" was not used'),
+        ("prey \\ predator,A,B,C\nA,0,0,0\nB,1,0,0\nC,0.4,0.6,0\n", "the links suggest the opposite"),
+        ("from,to\nSnail,Alga\nPike,Snail\n", "rests on a single name"),
     ],
-    ids=range(6),
+    ids=range(11),
 )
 def test_what_is_doubtful_is_a_warning(write, content, words):
     assert any(words in warning for warning in sim.read_web(write(content)).warnings)
@@ -102,7 +107,8 @@ def test_only_a_companion_about_the_same_species_is_used(write):
     write("Group,Type,Biomass\nOak,1,5\nElm,1,5\n", "pond_base.csv")
     assert np.isnan(sim.read_web(path).biomass).all()
     write(
-        "Group,Type,Biomass\nAlga,1,50\nSnail,0,5\nWater flea,0,\nPerch,0,0.5\nAnglers,3,\n", "pond_base.csv"
+        "Group,Type,Biomass SD,Biomass\nAlga,1,9,50\nSnail,2,9,5\nWater flea,2,9,\nPerch,3,9,0.5\n",
+        "pond_base.csv",
     )
     model = sim.read_model(path)
     assert model.start == pytest.approx([50, 5, 1 / 3, 0.5])
@@ -226,3 +232,46 @@ def test_networkx_reads_the_graphml_from_prey_to_predator(write, tmp_path):
 def test_an_exported_description_reads_back_as_its_web(tmp_path, awkward):
     sim.describe(awkward).save(tmp_path / "web.xlsx")
     assert links(sim.read_web(tmp_path / "web.xlsx")) == links(awkward.web)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"resource" "consumer" "weight"\n'
+        + lines('"{}" "{}" "{}" {}', ((n, *row) for n, row in enumerate(ROWS, 1))),
+        "Species,Prey,percent\n" + lines("{1},{0},{2}", ROWS),
+        "pred_common,prey_common,diet_prop\n" + lines("{1},{0},{2}", ROWS),
+        "ConsumerNodeID,ResourceNodeID,Freq\n" + lines("{1},{0},{2}", ROWS) + "Alga,Perch,0\n",
+        "prey,predator,weight,interaction.type\n"
+        + lines("{},{},{},herbivorous", ROWS)
+        + "Snail,Water flea,1,competition\n",
+        "sourceTaxonName,interactionTypeName,targetTaxonName,weight\n"
+        + lines("{1},eats,{0},{2}", ROWS[:2])
+        + lines("{0},eatenBy,{1},{2}", ROWS[2:]),
+        "Predator,Snail,Water.flea,Perch,Biomass,TL\n"
+        "Alga,2,1,NA,9,1\nSnail,NA,NA,3,2,2\nWater flea,NA,NA,1.5,1,2\n"
+        "Total diet,2,1,4.5,,\n",
+        FILES["pond.gml"].replace("source", "was").replace("target", "source").replace("was", "target")[:-2]
+        + 'node [ id 9 label "Respiration" ECO 5 ]\nedge [ source 4 target 9 weight 7 ]\n]',
+        workbook(
+            Basic=[["Group name", "Biomass", "PB"], *([name, 2, 1] for name in NAMES), *([["Fleet"]] * 9)],
+            Diet=[
+                [None, None, 2, 3, 4],
+                [1, "Alga", 2, 1],
+                [2, "Snail", None, None, 3],
+                [3, "Water flea", None, None, 1.5],
+                [4, "Perch"],
+            ],
+        ),
+    ],
+    ids=range(9),
+)
+def test_files_as_other_programs_write_them(write, content):
+    web = sim.read_web(write(content, "file"))
+    assert links(web) == LINKS
+    assert sorted(web.species) == sorted(NAMES)
+
+
+def test_an_animal_named_after_a_plant_does_not_turn_the_web_over(write):
+    web = sim.read_web(write("from,to\nMacrocystis,Amphipod\nAmphipod,Kelp bass\nMacrocystis,Grass shrimp\n"))
+    assert web.names(web.basal) == ["Macrocystis"]
