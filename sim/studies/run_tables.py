@@ -62,9 +62,11 @@ def _extinctions(records: list[Record], settings: EngineSettings) -> Columns:
     first = records[0]
     anyway = None
     if rows and not first.engine.stochastic:
-        untouched = Simulation(first.initial, settings)
-        untouched.run_to(first.time)
-        anyway = {loss.species for loss in untouched.losses}
+        untouched = first.losses
+        if first.actions:
+            (run := Simulation(first.initial, settings)).run_to(first.time)
+            untouched = run.losses
+        anyway = {loss.species for loss in untouched}
     return {
         "replicate": np.array([number for number, _, _ in rows], dtype=np.int64),
         "species": np.array([first.initial.species[loss.species] for _, loss, _ in rows], dtype=object),
