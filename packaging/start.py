@@ -18,6 +18,10 @@ ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
+TOOLS = {  # the module to run, and its pins
+    "test": ("pytest", "requirements-dev.txt"),
+    "benchmark": ("tests.benchmarks", "requirements-benchmark.txt"),
+}
 INSTALLERS = {
     "apt-get": ["apt-get", "install", "-y", "--no-install-recommends"],
     "dnf": ["dnf", "install", "-y"],
@@ -107,8 +111,8 @@ def main(arguments: "list[str]") -> int:
         sys.exit(f"Trophica needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if sys.platform == "linux" and (missing := missing_from_system()):
         install_system_packages(missing)
-    module = {"test": "pytest", "benchmark": "tests.benchmarks"}.get(arguments[0]) if arguments else None
-    install_pins("requirements-dev.txt" if module else "requirements.txt")
+    module, pins = TOOLS.get(arguments[0] if arguments else "", ("", "requirements.txt"))
+    install_pins(pins)
     if module:
         os.chdir(ROOT)
     command = [

@@ -24,18 +24,22 @@ def test_without_the_right_to_install_it_prints_the_exact_command(start, monkeyp
         start.install_system_packages(start.LIBRARIES[:2])
 
 
-def test_every_dependency_is_pinned_and_both_lists_agree():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    application, checks = (
-        (ROOT / "packaging" / name).read_text().splitlines()
-        for name in ("requirements.txt", "requirements-dev.txt")
-    )
+@pytest.mark.parametrize(
+    ("suffix", "extras"), [("", []), ("-dev", ["test", "check"]), ("-benchmark", ["benchmark"])]
+)
+def test_every_dependency_is_pinned_and_the_lists_agree(suffix, extras):
+    def pins(suffix):
+        return {
+            line.split(" ;")[0]
+            for line in (ROOT / "packaging" / f"requirements{suffix}.txt").read_text().splitlines()
+        }
 
     def names(lines):
         return {re.match(r"[\w-]+", line)[0].lower() for line in lines}
 
-    assert names(project["dependencies"]) <= names(application)
-    assert names(line for extra in project["optional-dependencies"].values() for line in extra) <= names(
-        checks
-    )
-    assert {line.split(" ;")[0] for line in application} <= {line.split(" ;")[0] for line in checks}
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    wanted = project["dependencies"] + [
+        line for extra in extras for line in project["optional-dependencies"][extra]
+    ]
+    assert names(wanted) <= names(pins(suffix))
+    assert pins("") <= pins(suffix)
