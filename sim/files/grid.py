@@ -1,9 +1,12 @@
 """A sheet of text cells, and the numbers in it as people write them."""
 
 import csv
+import itertools
 import math
 import re
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -142,9 +145,8 @@ def parse_delimited(text: str) -> Grid:
     first_line = re.sub(r'"[^"]*"', "", text[:2_000_000].lstrip().partition("\n")[0]).rstrip(delimiter)
     check_size(first_line.count(delimiter) * (delimiter != " "), text.count(delimiter), text.count("\n"))
     rows, cells = [], 0
-    reader = _reader(text, delimiter)
     try:
-        for number, raw in enumerate(reader, start=1):
+        for number, raw in enumerate(_reader(text, delimiter), start=1):
             row = Row(number, [cell.strip() for cell in raw])
             while len(row.cells) > _MOST_COLUMNS and not row.cells[-1]:
                 row.cells.pop()
@@ -153,7 +155,10 @@ def parse_delimited(text: str) -> Grid:
                 check_size(len(row.cells), cells, number)
                 rows.append(row)
     except csv.Error:
-        raise InputError(f"Line {reader.line_num} has a quotation mark that is never closed.") from None
+        where = f"Row {rows[-1].number + 1 if rows else 1}"
+        raise InputError(
+            f"{where} has a cell that never ends, as after an unclosed quotation mark."
+        ) from None
     if not rows:
         raise InputError("The file is empty.")
     grid = Grid(rows, delimiter)
@@ -182,20 +187,19 @@ def check_size(columns: int, cells: int, rows: int) -> None:
         )
 
 
-def _reader(text: str, delimiter: str):  # type: ignore[no-untyped-def]  # csv does not name its reader's type
+def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
     lines = (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
 def _delimiter(text: str) -> str:
     """The separator that splits most lines evenly. Commas lose a tie, as they may be decimal marks."""
-    sample = text if len(text) < 400_000 else text[: text.rfind("\n", 0, 400_000)]
+    sample = text if len(text) < 400_000 else text[:400_000].rsplit("\n", 1)[0]
 
     def evenness(delimiter: str) -> float:
-        try:
-            rows = [row for row, _ in zip(_reader(sample, delimiter), range(100), strict=False) if any(row)]
-        except csv.Error:
-            return 0.0
+        rows: list[list[str]] = []
+        with suppress(csv.Error):  # judge by the rows before a broken one
+            rows.extend(filter(any, itertools.islice(_reader(sample, delimiter), 100)))
         widths = Counter(len(row) for row in rows if len(row) > 1)
         # Rows may be ragged, so being split at all counts for more than an equal width.
         return (2 * widths.total() + max(widths.values(), default=0)) / max(len(rows), 1)

@@ -64,16 +64,7 @@ def read_matrix(grid: Grid) -> Reading:
         if "weight" in map(words, column_names):
             raise InputError("This looks like a link table, but it needs columns named prey and predator.")
         warnings.append("No species is both a row and a column, so the web has only two levels.")
-    lone_rows, lone_columns = (
-        [n for n in a if n not in set(b)][:50]
-        for a, b in [(row_names, column_names), (column_names, row_names)]
-    )
-    for pair in [
-        (a, b) for a in lone_rows for b in lone_columns if alike(a, b) and len(row_names) == len(column_names)
-    ][:3]:
-        warnings.append(
-            'The row "{}" and the column "{}" were read as different species; is one misspelt?'.format(*pair)
-        )
+    warnings += _misspelt(row_names, column_names)
     first, second = (
         np.array([reading.number(name) for name in names]) for names in (row_names, column_names)
     )
@@ -88,10 +79,23 @@ def read_matrix(grid: Grid) -> Reading:
     return reading
 
 
+def _misspelt(rows: list[str], columns: list[str]) -> list[str]:
+    """In a square matrix, a name that only the rows have and one like it that only the columns have."""
+    if len(rows) != len(columns):
+        return []
+    only_rows, only_columns = sorted(set(rows) - set(columns))[:50], sorted(set(columns) - set(rows))[:50]
+    return [
+        f'The row "{row}" and the column "{column}" were read as different species; is one misspelt?'
+        for row in only_rows
+        for column in only_columns
+        if alike(row, column)
+    ][:3]
+
+
 def _without_traits(layout: _Layout, values: Floats, reading: Reading) -> tuple[_Layout, Floats]:
     """Rows and columns such as Biomass or TL are about the species, and are none themselves."""
     rows, columns = (
-        [at for at, name in enumerate(names) if name in others or not re.fullmatch(_TRAIT, words(name))]
+        [at for at, name in enumerate(names) if not re.fullmatch(_TRAIT, words(name)) or name in others]
         for names, others in (
             (layout.row_names, layout.column_names),
             (layout.column_names, layout.row_names),
@@ -244,14 +248,14 @@ def _check_widths(grid: Grid, rows: list[Row], names: list[str], columns: list[i
 
 def _as_in_rows(columns: list[str], rows: list[str], warnings: list[str]) -> list[str]:
     """The column names, spelt as the rows spell the same species."""
-    keys, taken = Counter(map(match_key, rows)), set(columns)
-    by_key = {match_key(row): row for row in rows if keys[match_key(row)] == 1 and row not in taken}
-    in_rows = set(rows)
+    in_rows, taken, keys = set(rows), set(columns), Counter(map(match_key, rows))
+    # R's read.csv puts a dot for every sign in a column's name, and an X before a digit.
     as_r_writes = {
         re.sub(r"^(?=\d)", "X", re.sub(r"[^\w.]", ".", row)): row for row in rows if row not in taken
     }
     columns = [name if name in in_rows else as_r_writes.get(name, name) for name in columns]
-    by_key = {key: row for key, row in by_key.items() if row not in set(columns)}
+    taken = set(columns)
+    by_key = {match_key(row): row for row in rows if keys[match_key(row)] == 1 and row not in taken}
     columns = [name if name in in_rows else by_key.pop(match_key(name), name) for name in columns]
     differing = [(row, column) for row, column in zip(rows, columns, strict=False) if row != column]
     if len(rows) != len(columns) or not differing or any(column in in_rows for _, column in differing):

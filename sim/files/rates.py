@@ -1,5 +1,6 @@
 """The rates table: `species,growth,density,<name 1>,…`, then each species' name, b, X and row of A."""
 
+from collections import Counter
 from os import PathLike
 from pathlib import Path
 
@@ -62,16 +63,17 @@ def _species_columns(header: list[str], species: list[str], taken: set[int]) -> 
     names = {
         column: clean_name(cell)
         for column, cell in enumerate(header)
-        if cell and column not in taken and (cell in species or not (is_total(cell) or is_remark(cell)))
+        if cell and column not in taken and (not (is_total(cell) or is_remark(cell)) or cell in species)
     }
     exact = {name: column for column, name in names.items()}
     loose = {match_key(name): column for column, name in names.items()}
     if len(set(species)) < len(species):
         raise InputError(f"{next(one for one in species if species.count(one) > 1)} has more than one row.")
     columns = [exact.get(one, loose.get(match_key(one))) for one in species]
-    spare = [name for column, name in names.items() if column not in set(columns)]
+    uses = Counter(columns)
+    spare = [name for column, name in names.items() if not uses[column]]
     for one, column in zip(species, columns, strict=True):
-        if column is None or columns.count(column) > 1:
+        if column is None or uses[column] > 1:
             what = "column for the species"
             raise unknown(what, one, spare) if spare else InputError(f'There is no {what} "{one}".')
     if spare:

@@ -148,9 +148,10 @@ def test_formulas_that_were_never_worked_out_are_a_warning(write):
         ("species,biomass,body mass\nCod,1,2\nDab,3,4\n", "not who eats whom"),
         ("name,town\nAda,Leeds\nBo,York\nCy,Hull\n", "not a food web"),
         ("prey,predator\n", "no feeding links"),
+        (',A,B\nA,"0,1\n' + "B,0,0\n" * 30_000, "Row 2 has a cell that never ends"),
         (b"\xd0\xcf\x11\xe0 old", "save it as .xlsx"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_what_is_not_a_web_is_refused_with_its_cause(write, content, message):
     with pytest.raises(sim.InputError, match=message):
