@@ -1,24 +1,19 @@
 """Makes the manual's screenshot: `.venv/bin/python -m docs.screenshots`, with a display."""
 
-import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
 from PySide6.QtTest import QTest
 
 import sim
-from gui.app import application
 from gui.window import Window
+from tests.gui.scratch import scratch_application
 
 
 def main() -> None:
-    application()
     with tempfile.TemporaryDirectory() as preferences:
-        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, preferences)
-        os.environ["TROPHICA_RECOVERY"] = preferences
+        scratch_application(preferences)
         window = Window()
         session = window.session
         window.use_theme("light")

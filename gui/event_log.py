@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
+from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 from PySide6.QtWidgets import (
     QListWidget,
@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.copying import offer_copy
+from gui.items import Index
 from gui.session import Session
 from gui.text import label, moment, sentence, tooltip
 from gui.theme import tint
@@ -23,7 +24,6 @@ from sim.engines.actions import SpeciesAction
 from sim.engines.simulation import Loss
 from sim.studies.live import Frame
 
-Index = QModelIndex | QPersistentModelIndex
 _WRAP = int(Qt.TextFlag.TextWordWrap)
 
 

@@ -60,14 +60,14 @@ class Sources(QObject):
         super().__init__(window)
         self._session, self._document, self._window = session, document, window
         self.generator = dialogs.GenerateDialog(window, self.generate)
-        self.preview = Preview(session, window, self._read)
+        self.preview = Preview(session, window, self.open)
         self.preview.accepted.connect(self._preview_accepted)
         for dialog in (self.preview, self.generator):
             dialog.rejected.connect(lambda: session.tasks.cancel(LANE))
         session.tasks.failed.connect(self.generator.refuse)
         self.examples = QMenu("E&xamples", window, toolTipsVisible=True)
         for name, example in EXAMPLES.items():
-            action = self.examples.addAction(example.title, partial(self._read, PREFIX + name, None, None))
+            action = self.examples.addAction(example.title, partial(self.open, PREFIX + name, None, None))
             action.setToolTip(tooltip(example.about))
         self.recent = QMenu("Open &recent", window)
         self._list_recent()
@@ -79,12 +79,11 @@ class Sources(QObject):
     def choose_folder(self) -> None:
         dialogs.ask_for_folder(self._window, "Open a cheddar community", lambda path: self.open(str(path)))
 
-    def open(self, source: str, *, trusting: bool = False) -> None:
+    def open(
+        self, source: str, orientation: str | None = None, sheet: str | None = None, *, trusting: bool = False
+    ) -> None:
         """`trusting` skips the preview of a file that raises no doubts."""
-        self._start(source, None, None, partial(self._loaded, source, trusting))
-
-    def _read(self, source: str, orientation: str | None, sheet: str | None) -> None:
-        self._start(source, orientation, sheet, partial(self._loaded, source, False))
+        self._start(source, orientation, sheet, partial(self._loaded, source, trusting))
 
     def _start(
         self, source: str, orientation: str | None, sheet: str | None, then: Callable[..., None]
@@ -169,5 +168,5 @@ class Sources(QObject):
     def _list_recent(self) -> None:
         self.recent.clear()
         for path in self._recent():
-            self.recent.addAction(menu_text(path), partial(self._read, path, None, None))
+            self.recent.addAction(menu_text(path), partial(self.open, path, None, None))
         self.recent.setEnabled(not self.recent.isEmpty())

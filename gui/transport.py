@@ -87,15 +87,14 @@ class Transport(QToolBar):
             return
         record = status.frame.record
         self.clock.setText(f"  t = {moment(record.time)}")
-        begun = record.time > 0 or bool(record.actions)
-        if (shown := (status.playing, status.undo, status.redo, record.stopped, begun)) == self._shown:
+        if (shown := (status.playing, status.undo, status.redo, record.stopped, record.begun)) == self._shown:
             return
         self._shown = shown
         self.play.setText("&Pause" if status.playing else "&Run")
         self.button.setText("❚❚  Pause" if status.playing else "▶  Run")
         for control in (self.play, self.step, self.button):
             control.setEnabled(not record.stopped)
-        self.reset.setEnabled(begun)
+        self.reset.setEnabled(record.begun)
         for action, verb, what in ((self.undo, "&Undo", status.undo), (self.redo, "Re&do", status.redo)):
             action.setEnabled(bool(what))
             action.setText(f"{verb} {menu_text(what)}".strip())

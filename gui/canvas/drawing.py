@@ -28,17 +28,16 @@ class Drawing:
         self.widths = np.array([metrics.horizontalAdvance(name) + 4 for name in self.names])
         self.line, self._ascent = metrics.height(), metrics.ascent()
         self.prey, self.predator = np.nonzero(web.eats)
-        self._across = layout.order_across(web.eats, web.trophic_level)
-        if earlier:
+        if earlier is None:
+            self._across = layout.order_across(web.eats, web.trophic_level)
+        else:
             same_places = len(earlier.web) == len(web)
             kept = dict(zip((web if same_places else earlier.web).species, earlier.across_now(), strict=True))
             self._across = np.array(
                 [kept.get(name, (0.5 + 0.618 * i) % 1) for i, name in enumerate(web.species)]
             )
         self._by_degree = np.argsort(-(web.eats.sum(axis=0) + web.eats.sum(axis=1)), kind="stable").tolist()
-        self.moved: dict[
-            int, tuple[float, float]
-        ] = {}  # where the user dragged a species, as shares of the size
+        self.moved: dict[int, tuple[float, float]] = {}  # dragged species, as shares of the size
         self.size, self.zoom, self.shift = (1.0, 1.0), 1.0, np.zeros(2)
         self._base_radius = 1.0
         self._arranged: tuple[tuple[float, float], Floats, int] | None = None  # size, centres, labels shown
@@ -61,7 +60,7 @@ class Drawing:
         if self._arranged and np.allclose(self.size, self._arranged[0], rtol=0.15):
             size, centres, labelled = self._arranged
             self._home = layout.stretch(centres, size, self.size)
-            if self._labelled(self._home) >= labelled or labelled < len(self.web):
+            if labelled < len(self.web) or self._labelled(self._home) >= labelled:
                 return self.look(self.zoom, self.shift)
         level = self.web.trophic_level
         self._home = layout.arrange(self._across, level, self.size, self._base_radius, self.widths, self.line)

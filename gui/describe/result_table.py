@@ -3,15 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtWidgets import QTableView
 
 from gui.copying import offer_copy
+from gui.items import RIGHT_ALIGNED, ROOT, Index, Role
 from gui.text import sentence, tooltip
-
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-_ROOT = QModelIndex()
 
 
 def heading(name: str) -> str:
@@ -32,10 +29,10 @@ class Rows(QAbstractTableModel):
         self.header, self.rows = (rows[0], list(rows[1:])) if rows else ((), [])
         self.endResetModel()
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: Index = ROOT) -> int:
         return len(self.header)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
@@ -52,14 +49,13 @@ class Rows(QAbstractTableModel):
                 return "yes" if value else "no"
             return f"{value:.4g}" if isinstance(value, float) else heading(value) if is_measure else value
         if role == Role.TextAlignmentRole and not isinstance(value, str):
-            return int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            return RIGHT_ALIGNED
         return tooltip(self._meanings.get(value, "")) if role == Role.ToolTipRole and is_measure else None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         def key(row: Sequence[Any]) -> tuple[bool, Any]:
-            return isinstance(row[column], str), row[column].casefold() if isinstance(
-                row[column], str
-            ) else row[column]
+            value = row[column]
+            return (True, value.casefold()) if isinstance(value, str) else (False, value)
 
         if 0 <= column < len(self.header):
             known = sorted(

@@ -3,22 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QTabBar, QTableView, QVBoxLayout, QWidget
 
 from gui.copying import offer, offer_copy
 from gui.editor.sheets import SHEETS, Cell, Sheet, SpeciesSheet
 from gui.forms import as_text, describe
+from gui.items import RIGHT_ALIGNED, ROOT, Index, Role
 from gui.session import Session
 from gui.text import label, tooltip
 from sim.errors import InputError
 from sim.files.export import clipboard_text
 from sim.models.editing import empty_model
-
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-_ROOT = QModelIndex()
 
 
 class _Cells(QAbstractTableModel):
@@ -36,11 +33,11 @@ class _Cells(QAbstractTableModel):
             self.sheet = sheet
             self.endResetModel()
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: Index = ROOT) -> int:
         # One spare row, in which typing a name adds a species.
         return 0 if parent.isValid() else len(self.sheet.rows) + isinstance(self.sheet, SpeciesSheet)
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: Index = ROOT) -> int:
         return len(self.sheet.columns)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -69,7 +66,7 @@ class _Cells(QAbstractTableModel):
             value = self.value((index.row(), index.column()))
             return repr(value) if role == Role.EditRole and isinstance(value, float) else as_text(value)
         if role == Role.TextAlignmentRole and self.sheet.spec(index.column()):
-            return int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            return RIGHT_ALIGNED
         return None
 
     def value(self, cell: Cell) -> str | float | None:

@@ -6,8 +6,6 @@ from PySide6.QtCore import (
     QAbstractTableModel,
     QItemSelection,
     QItemSelectionModel,
-    QModelIndex,
-    QPersistentModelIndex,
     QSize,
     QSortFilterProxyModel,
     Qt,
@@ -17,14 +15,12 @@ from PySide6.QtCore import (
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableView, QVBoxLayout, QWidget
 
 from gui.copying import offer_copy
+from gui.items import RIGHT_ALIGNED, ROOT, Index, Role
 from gui.panels.parameters import ParameterForm
 from gui.session import Session
 from gui.text import amount, label, tooltip
 from sim.engines.causes import statuses
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-_ROOT = QModelIndex()
 _DISPLAY, _SORT, _COLOUR, _ALIGN, _TIP = (
     int(role)
     for role in (
@@ -35,7 +31,6 @@ _DISPLAY, _SORT, _COLOUR, _ALIGN, _TIP = (
         Role.ToolTipRole,
     )
 )
-_RIGHT = int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 
 
 class _Table(QAbstractTableModel):
@@ -66,10 +61,10 @@ class _Table(QAbstractTableModel):
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 2, 2)
             self.dataChanged.emit(self.index(0, 2), self.index(len(self.rows) - 1, 2))
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: Index = ROOT) -> int:
         return len(self.header)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
@@ -83,7 +78,7 @@ class _Table(QAbstractTableModel):
         if role == _COLOUR and index.column() == 0:
             return self._session.theme.species(index.row())
         if role == _ALIGN and index.column():
-            return _RIGHT
+            return RIGHT_ALIGNED
         return tooltip(self.rows[index.row()][0]) if role == _TIP else None
 
 

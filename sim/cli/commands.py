@@ -14,7 +14,7 @@ from sim.files.project import SUFFIX, Project
 from sim.files.rates import rates_rows, what_rates_lose
 from sim.files.source import content
 from sim.files.writers import FORMAT, write_web
-from sim.models.base import Model
+from sim.models.base import Model, web_of
 from sim.models.catalogue import give_rates
 from sim.seeds import SEED, seed_or_fresh
 from sim.studies import projects
@@ -72,7 +72,7 @@ def convert_command(seed: int | None, format: str | None, out: str, **chosen: An
 
 
 def _tell_about(subject: Web | Model, source: options.Source, seed: int) -> None:
-    output.tell((subject.web if isinstance(subject, Model) else subject).origin)
+    output.tell(web_of(subject).origin)
     if source.model == "random":
         output.tell(f"Seed: {seed}")
 

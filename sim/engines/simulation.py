@@ -51,6 +51,10 @@ class Record(NamedTuple):
     stopped: str | None
     warnings: tuple[str, ...]
 
+    @property
+    def begun(self) -> bool:
+        return self.time > 0 or bool(self.actions)
+
 
 class Simulation:
     """Model + settings + replicate + actions fix the whole run, however it is paused or sampled."""

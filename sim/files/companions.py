@@ -46,12 +46,9 @@ def add_companions(reading: Reading, path: Path) -> None:
         return _add_cheddar(reading, files)
     stem = path.stem.lower()
     stems = "|".join(map(re.escape, {stem, re.sub(r"[_\-. ][^_\-. ]*$", "", stem)}))
+    companion = re.compile(rf"({stems})[_\-. ]({_ABOUT_SPECIES})\.(csv|tsv|txt)")
     for name, other in files.items():
-        if (
-            other != path
-            and other.is_file()
-            and re.fullmatch(rf"({stems})[_\-. ]({_ABOUT_SPECIES})\.(csv|tsv|txt)", name)
-        ):
+        if companion.fullmatch(name) and other != path and other.is_file():
             try:
                 if traits := read_traits(_grid(other)):
                     add_traits(reading, traits, other.name)

@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 
-from sim.errors import InputError, listing, unknown
+from sim.errors import InputError, listing
 from sim.files.direction import Direction
 from sim.files.grid import Grid, Row, is_total, not_a_number, place
-from sim.files.link_columns import PREDATOR, PREY, Columns, webs_in
+from sim.files.link_columns import PREDATOR, PREY, Columns
 from sim.files.names import words
 from sim.files.reading import Reading
 from sim.files.text import clean_name
@@ -26,12 +26,8 @@ _EATS, _EATEN = {"eats", "preys on"}, {"eaten by", "preyed upon by", "preyed on 
 _NOBODY = {"", "-", "–", "—", "none"}
 
 
-def read_links(grid: Grid, columns: Columns, web: str | None = None) -> Reading:
+def read_links(grid: Grid, columns: Columns) -> Reading:
     rows, first, second, header, stated, guessed_header = columns
-    if webs := webs_in(columns):
-        if web is not None and web not in webs:
-            raise unknown("web", web, webs)
-        rows = webs[web or next(iter(webs))]
     reading = Reading("Link table", f"Column {first + 1} holds the", stated)
     if header and guessed_header:
         reading.warnings.append(f"Row {header.number} was taken for a header, not a link.")

@@ -1,13 +1,10 @@
 """The rates table: `species,growth,density,<name 1>,…`, then each species' name, b, X and row of A."""
 
 from collections import Counter
-from os import PathLike
-from pathlib import Path
 
 import numpy as np
 
 from sim.errors import InputError, unknown
-from sim.files.export import write_csv
 from sim.files.grid import Grid, is_remark, is_total, place
 from sim.files.matrix import CORNER
 from sim.files.names import match_key
@@ -101,8 +98,3 @@ def what_rates_lose(model: Model) -> list[str]:
         "A rates table keeps the dynamics but not diet shares, self-links or mutual feeding, "
         "so its links and trophic levels will differ from this web's; a project keeps everything."
     ]
-
-
-def write_rates(model: Model, path: str | PathLike[str]) -> None:
-    """Save a Lotka–Volterra model as a CSV rates table, with every digit kept."""
-    write_csv(rates_rows(model), Path(path))

@@ -17,7 +17,7 @@ from sim.files.project import Project, is_project, parse_project
 from sim.files.reading import Opened, Reading
 from sim.files.tables import read_table, read_workbook
 from sim.files.text import decode, read_bytes
-from sim.models.base import Model
+from sim.models.base import Model, web_of
 from sim.models.catalogue import give_rates
 from sim.web.foodweb import Web
 
@@ -108,8 +108,7 @@ def read_web(source: Source, *, orientation: str | None = None, sheet: str | Non
 
     `orientation` is 'prey-rows' or 'predator-rows'; `sheet` chooses among the webs of a workbook.
     """
-    found = content(read(source, orientation, sheet))
-    return found.web if isinstance(found, Model) else found
+    return web_of(content(read(source, orientation, sheet)))
 
 
 def read_model(
@@ -126,7 +125,7 @@ def read_model(
     `model` names other rates to give it, `seed` seeds `random` ones, and `parameters` are as for `--set`.
     """
     built = give_rates(content(read(source, orientation, sheet)), model, seed)
-    return built.with_parameters(parameters) if parameters else built
+    return built.with_parameters(parameters or {})
 
 
 def read_project(path: Source) -> Project:

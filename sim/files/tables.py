@@ -18,12 +18,17 @@ def read_table(
 ) -> Opened:
     """A rates table, a link table or a matrix. `finish` adds what other tables know, and makes the web."""
     columns = find_columns(grid)
-    webs = tuple(webs_in(columns)) if columns else ()
+    rows_of = webs_in(columns) if columns else {}
+    webs = tuple(rows_of)
     if web is not None and not webs:
         raise InputError(f'The file holds one web, so there is no sheet "{web}" to choose.')
     if not columns and is_rates_table(grid):
         return Opened(read_rates(grid, name, warnings))
-    reading = read_links(grid, columns, web) if columns else read_matrix(grid)
+    if web is not None and web not in webs:
+        raise unknown("web", web, webs)
+    if columns and webs:
+        columns = columns._replace(rows=rows_of[web or webs[0]])
+    reading = read_links(grid, columns) if columns else read_matrix(grid)
     reading.warnings += warnings
     if not webs:
         return finish(reading)

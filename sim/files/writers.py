@@ -10,8 +10,8 @@ from sim.files.atomic import replacing
 from sim.files.export import write_csv
 from sim.files.graphs import ARROWS
 from sim.files.matrix import CORNER
-from sim.files.rates import write_rates
-from sim.models.base import Model
+from sim.files.rates import rates_rows
+from sim.models.base import Model, web_of
 from sim.models.catalogue import give_rates
 from sim.settings import Spec
 from sim.web.foodweb import Web
@@ -27,7 +27,7 @@ FORMAT = Spec(
 
 def write_web(subject: Web | Model, path: str | PathLike[str], format: str | None = None) -> None:
     """Write a 'matrix', 'links' or 'rates' table as CSV, or 'graphml'."""
-    web, path = subject.web if isinstance(subject, Model) else subject, Path(path)
+    web, path = web_of(subject), Path(path)
     format = FORMAT.check(format) or ("graphml" if path.suffix.lower() == ".graphml" else "matrix")
     suffixes = (".graphml", ".xml") if format == "graphml" else (".csv", ".txt")
     if path.suffix.lower() not in suffixes:
@@ -35,7 +35,7 @@ def write_web(subject: Web | Model, path: str | PathLike[str], format: str | Non
             f"The name of a {FORMAT.choices[format]} file must end in {suffixes[0]}, unlike {path.name}."
         )
     if format == "rates":
-        write_rates(give_rates(subject), path)
+        write_csv(rates_rows(give_rates(subject)), path)
     elif format == "graphml":
         _write_graphml(web, path)
     else:

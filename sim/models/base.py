@@ -147,6 +147,10 @@ class Model(ABC):
         """[source, target] for each direct effect that is not feeding."""
 
 
+def web_of(subject: Web | Model) -> Web:
+    return subject.web if isinstance(subject, Model) else subject
+
+
 def leading_eigenvalue(jacobian: Floats) -> float:
     """The largest real part, or 0 where it cannot be told from rounding error."""
     eigenvalues = np.linalg.eigvals(jacobian)

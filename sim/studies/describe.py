@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from sim.errors import InputError
-from sim.models.base import Model
+from sim.models.base import Model, web_of
 from sim.studies.job import Stop
 from sim.studies.results import Columns, Results, pairs, provenance
 from sim.studies.stability import Equilibrium, equilibrium
@@ -64,7 +64,7 @@ def describe(subject: Web | Model) -> Results:
 
 
 def describe_study(subject: Web | Model, stop: Stop) -> Results:
-    web = subject.web if isinstance(subject, Model) else subject
+    web = web_of(subject)
     names = np.array(web.species, dtype=object)
 
     @cache

@@ -77,7 +77,7 @@ def generate_study(settings: GenerateSettings, stop: Stop | None = None) -> Mode
     counts: list[int] = []
     while not _hopeless(counts, low, high):
         redraw = stream(seed, Purpose.REDRAW, len(counts)).generate_state(1)[0]
-        run = _settling(_draw(settings, int(redraw) if counts else seed), SETTLING_TIME, None, stop)
+        run = settling(_draw(settings, int(redraw) if counts else seed), SETTLING_TIME, None, stop)
         counts.append(0 if run.stopped else int(np.count_nonzero(run.abundance)))
         if low <= counts[-1] <= high:
             return _survivors(run, f" Draw {len(counts)} from seed {seed}." if len(counts) > 1 else "")
@@ -108,7 +108,7 @@ def settle(model: Model, *, until: float = SETTLING_TIME, threshold: float | Non
     """Run a Lotka–Volterra model to `until`, and keep the survivors at their final densities."""
     if not isinstance(model, Model):
         raise InputError("settle() needs a model; give a web its rates first, as in random_rates(web).")
-    run = _settling(model, UNTIL.check(until), threshold, Stop())
+    run = settling(model, UNTIL.check(until), threshold, Stop())
     if run.stopped:
         raise InputError(run.stopped)
     if not run.abundance.any():
@@ -116,7 +116,7 @@ def settle(model: Model, *, until: float = SETTLING_TIME, threshold: float | Non
     return _survivors(run, "")
 
 
-def _settling(model: Model, until: float, threshold: float | None, stop: Stop) -> Simulation:
+def settling(model: Model, until: float, threshold: float | None, stop: Stop) -> Simulation:
     run = Simulation(model, EngineSettings(threshold=threshold))
     run.run_to(until, stop.check)
     return run

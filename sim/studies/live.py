@@ -90,7 +90,7 @@ class LiveRun:
 
     @property
     def begun(self) -> bool:
-        return self.time > 0 or bool(self._run.simulation.actions)
+        return self._run.simulation.record().begun
 
     @property
     def lagging(self) -> bool:

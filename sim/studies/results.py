@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from sim.errors import unknown
 from sim.files.export import write_tables
-from sim.models.base import Model
+from sim.models.base import Model, web_of
 from sim.version import __version__
 from sim.web.foodweb import Web
 
@@ -90,7 +90,7 @@ def pairs(key: str, rows: Iterable[tuple[str, object]]) -> Columns:
 
 def provenance(study: str, subject: Web | Model) -> dict[str, object]:
     """The start of every `settings` table: what was studied, and with what."""
-    web = subject.web if isinstance(subject, Model) else subject
+    web = web_of(subject)
     found: dict[str, object] = {"version": __version__, "study": study, "web": web.name, "origin": web.origin}
     if isinstance(subject, Model):
         found |= {"model": subject.name, "assumptions": subject.assumptions, **subject.provenance()}

@@ -5,12 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import Floats
-from sim.engines.base import EngineSettings
-from sim.engines.simulation import Simulation
 from sim.models.base import Model, leading_eigenvalue
+from sim.studies.generate import SETTLING_TIME, settling
 from sim.studies.job import Stop
-
-_SETTLING_TIME = 1000.0
 
 
 class Equilibrium(NamedTuple):
@@ -31,8 +28,7 @@ def equilibrium(model: Model, stop: Stop) -> Equilibrium | None:
     """The one that the model starts at, or else that of the species left at t = 1000, if any."""
     density = model.equilibrium(model.start)
     if density is None or not np.allclose(density, model.start, rtol=1e-4, atol=0):
-        run = Simulation(model, EngineSettings())
-        run.run_to(_SETTLING_TIME, stop.check)
+        run = settling(model, SETTLING_TIME, None, stop)
         density = None if run.stopped else model.equilibrium(run.abundance)
     if density is None or not density.any():
         return None

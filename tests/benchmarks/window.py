@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from PySide6.QtCore import QEvent, QEventLoop, QObject, QSettings, Qt, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtTest import QTest
 
 import sim
-from gui.app import application
 from gui.transport import SPEEDS
 from gui.window import Window
 from sim.engines.actions import Remove, Scale
 from tests.benchmarks.timing import present, report
+from tests.gui.scratch import scratch_application
 
 ROOT = Path(__file__).parents[2]
 
@@ -56,11 +56,8 @@ class Paints(QObject):
 
 @contextmanager
 def opened(source=None, engine="ode"):
-    application()
     with tempfile.TemporaryDirectory() as folder:
-        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        os.environ["TROPHICA_RECOVERY"] = folder
+        scratch_application(folder)
         window = Window()
         window.showNormal()
         window.resize(1366, 740)
@@ -166,7 +163,7 @@ def memory(shared, minutes=10):
 def start(_shared):
     with tempfile.TemporaryDirectory() as cache:
         for title in ("first start", "warm start", "warm start"):
-            environment = os.environ | {"NUMBA_CACHE_DIR": cache, "TROPHICA_RECOVERY": cache}
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
             command = [sys.executable, "-m", "tests.benchmarks.window", str(time.time())]
             shown, moving, stall, told = map(
                 float, subprocess.check_output(command, env=environment, cwd=ROOT).split()
@@ -184,9 +181,7 @@ def start(_shared):
 
 
 def _one_start(began):
-    application()
-    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, os.environ["NUMBA_CACHE_DIR"])
+    scratch_application(os.environ["NUMBA_CACHE_DIR"])
     window = Window()
     paints = Paints(window.canvas, window.session)
     window.show()

@@ -1,18 +1,14 @@
 import pytest
-from PySide6.QtCore import QSettings
 
-from gui.app import application
 from gui.window import Window
+from tests.gui.scratch import scratch_application
 from tests.gui.user import User
 
 
 @pytest.fixture
-def user(qtbot, tmp_path, monkeypatch):
+def user(qtbot, tmp_path):
     """Someone at a newly opened window, with no stored preferences."""
-    application()
-    monkeypatch.setenv("TROPHICA_RECOVERY", str(tmp_path / "recovery"))
-    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "preferences"))
+    scratch_application(tmp_path)
     user = User(qtbot, Window())
     yield user
     user.leave()

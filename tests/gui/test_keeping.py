@@ -108,14 +108,12 @@ def test_undoing_back_to_the_saved_state_needs_no_question(user):
 
 CRASH = """
 import os, sim
-from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtCore import QTimer
 from gui import recovery
-from gui.app import application
+from tests.gui.scratch import scratch_application
 from gui.window import Window
 
-app = application()
-QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(recovery.folder().parent))
+app = scratch_application(recovery.folder().parent)
 recovery.AFTER_A_CHANGE_MS = 10
 window = Window()
 window.session.act([sim.Remove("s9")])
