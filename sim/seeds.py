@@ -23,6 +23,8 @@ class Purpose(IntEnum):
     RATES = 1
     RUN = 2
     REDRAW = 3
+    LEAP = 4
+    PAIRED = 5
 
 
 def seed_or_fresh(seed: int | None) -> int:

@@ -4,7 +4,7 @@ import dataclasses
 import math
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,8 @@ class Spec:
     label: str
     help: str
     kind: type = float  # float, int, bool, str (one of `choices`) or tuple (a range of whole numbers)
+    many: bool = False  # the value is a tuple of any number of these
+    species: bool = False  # a str that names a species, or is one of `choices`; the study checks the name
     unit: str = ""
     low: float = -LARGEST
     high: float = LARGEST
@@ -43,6 +45,8 @@ class Spec:
 
     def check(self, value: Any) -> Any:
         """The value as its own type, from a value or from text as typed."""
+        if self.many:
+            return self._several(value)
         if isinstance(value, str) and not value.strip() and self.optional:
             value = None
         if value is None and self.optional:
@@ -50,12 +54,30 @@ class Spec:
         if self.kind is bool:
             return bool(value)
         if self.kind is str:
-            if value not in self.choices:
+            if not isinstance(value, str) or not (self.species or value in self.choices):
+                if self.species:
+                    raise InputError(f"{self.label} must be the name of a species, not {value!r}.")
                 raise unknown(self.label.lower(), value, self.choices)
             return value
         if self.kind is tuple:
             return self._span(value)
         return self._number(value)
+
+    def _several(self, value: Any) -> tuple[Any, ...]:
+        """From one value or a list. Numbers may also be typed as '1, 2, 5' or as FROM:TO:COUNT."""
+        one = dataclasses.replace(self, many=False, optional=False)
+        if isinstance(value, str) and self.kind is not str:
+            value = one._evenly(value) if ":" in value else re.findall(r"[^,;\s]+", value)
+        elif isinstance(value, str) or not isinstance(value, Iterable):
+            value = [] if value is None else [value]
+        return tuple(dict.fromkeys(map(one.check, value)))
+
+    def _evenly(self, text: str) -> list[float]:
+        if len(parts := text.split(":")) != 3:
+            raise InputError(f'{self.label} must be a list, or FROM:TO:COUNT as in 0:40:9, not "{text}".')
+        count = Spec(f"The count in {text}", "", kind=int, low=2, high=10_000).check(parts[2])
+        first, last = map(self.check, parts[:2])
+        return [float(f"{first + (last - first) * k / (count - 1):.12g}") for k in range(count)]
 
     def _number(self, value: Any) -> float | int:
         number = _parse(value) if isinstance(value, str) else value
@@ -123,3 +145,14 @@ def in_force(settings: Settings) -> dict[str, Any]:
         for name, spec in specs(type(settings)).items()
         if spec.only_if is None or getattr(settings, spec.only_if[0]) in spec.only_if[1]
     }
+
+
+def ignored(settings: Settings) -> list[str]:
+    """A warning for each value that was given, but belongs to a choice not taken."""
+    return [
+        f"{spec.label} has no effect under the {getattr(settings, spec.only_if[0])} {spec.only_if[0]}."
+        for name, spec in specs(type(settings)).items()
+        if spec.only_if
+        and name not in in_force(settings)
+        and getattr(settings, name) != getattr(type(settings), name)
+    ]

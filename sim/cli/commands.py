@@ -20,7 +20,7 @@ from sim.seeds import SEED, seed_or_fresh
 from sim.studies import projects
 from sim.studies.describe import describe
 from sim.studies.generate import GenerateSettings, generate_study
-from sim.studies.job import WORKERS, threads
+from sim.studies.job import crew
 from sim.studies.run import RunSettings, run_study
 from sim.version import __version__
 from sim.web.foodweb import Web
@@ -107,9 +107,9 @@ def generate_command(assignments: tuple[str, ...], out: str | None, **chosen: An
 @options.source_options
 @options.action_options
 @options.settings_options(RunSettings)
-@options.option("workers", WORKERS)
+@options.crew_options
 @options.output_options("final", "extinctions", "trajectory", "actions")
-def run_command(workers: int | None, table: str, out: str | None, **chosen: Any) -> None:
+def run_command(workers: int | None, cluster: str | None, table: str, out: str | None, **chosen: Any) -> None:
     """Run a web over time, with actions along the way.
 
     A project brings its own settings and actions; flags override the settings and add to the actions.
@@ -129,7 +129,7 @@ def run_command(workers: int | None, table: str, out: str | None, **chosen: Any)
     actions += [options.parse_action(kind, text, model.species) for kind in texts for text in texts[kind]]
     settings = dataclasses.replace(settings, seed=seed, actions=(*settings.actions, *actions))
     wanted = table == "trajectory" or (out is not None and not out.lower().endswith(".csv"))
-    with output.progress_bar("Running") as progress, threads(workers) as executor:
-        results = run_study(model, settings, executor, progress, trajectory=wanted)
+    with output.progress_bar("Running") as progress, crew(workers, cluster, progress=progress) as team:
+        results = run_study(model, settings, team, trajectory=wanted)
     output.deliver(results, table, out, lambda: projects.from_run(found, model, settings, results))
     output.tell(f"{model.web.origin}\n{model.assumptions}\nSeed: {seed}")

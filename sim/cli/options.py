@@ -16,6 +16,7 @@ from sim.files.source import content, read
 from sim.models.base import Model
 from sim.models.catalogue import MODEL, give_rates
 from sim.settings import Spec, specs
+from sim.studies.job import CLUSTER_HELP, WORKERS
 from sim.web.foodweb import Web
 
 Decorator = Callable[[Any], Any]
@@ -25,12 +26,20 @@ def option(name: str, spec: Spec, default: Any = None) -> Decorator:
     flag = "--" + name.replace("_", "-")
     if spec.kind is bool:
         return click.option(flag, is_flag=True, help=spec.help)
+    if spec.species:
+        return click.option(
+            flag,
+            metavar="|".join(["NAME", *spec.choices]),
+            multiple=spec.many,
+            help=spec.help + (" Repeatable." if spec.many else ""),
+            callback=lambda _context, _option, given: spec.check(given) if given else default,
+        )
     metavar = "|".join(spec.choices) or {int: "N", float: "X", tuple: "LOW-HIGH"}[spec.kind]
-    shown = f"{default:g}" if isinstance(default, float) else default
+    shown = f"{default:g}" if isinstance(default, float) else default or None if spec.many else default
     return click.option(
         flag,
-        metavar=metavar,
-        help=spec.help + ("" if default is None else f"  [default: {shown}]"),
+        metavar=metavar + (",…" if spec.many else ""),
+        help=spec.help + ("" if shown is None else f"  [default: {shown}]"),
         callback=lambda _context, _option, text: default if text is None else spec.check(text),
     )
 
@@ -48,7 +57,7 @@ def together(decorators: Iterable[Decorator]) -> Decorator:
 
 def settings_options(settings: type, skip: tuple[str, ...] = ()) -> Decorator:
     return together(
-        option(name, spec, getattr(settings, name))
+        option(name, spec, getattr(settings, name, None))
         for name, spec in specs(settings).items()
         if name not in skip
     )
@@ -98,6 +107,14 @@ source_options = together(
             help="Set e, m, kappa, r, SPECIES.growth, SPECIES.self_regulation or SPECIES.density. "
             "In a run, @T sets it at that time. Repeatable.",
         ),
+    ]
+)
+
+
+crew_options = together(
+    [
+        option("workers", WORKERS),
+        click.option("--cluster", metavar="ADDRESS|local", help=CLUSTER_HELP),
     ]
 )
 

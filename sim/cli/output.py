@@ -57,10 +57,10 @@ def deliver(results: Results, table: str, out: str | None, project: Callable[[],
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Progress | None]:
+def progress_bar(label: str) -> Iterator[Progress]:
     """A bar with the time left, if someone is watching."""
     if not sys.stderr.isatty():
-        yield None
+        yield lambda _share: None
         return
     from rich.console import Console
     from rich.progress import Progress as Bar

@@ -7,18 +7,25 @@ from typing import ClassVar, Self
 import numpy as np
 
 from sim.arrays import Floats, with_own_arrays
-from sim.models.base import Model, Pressures
+from sim.models.base import Events, Model, Pressures
 from sim.seeds import SEED, seed_or_fresh
 from sim.settings import Settings, Spec, setting
 
 UNBOUNDED = 1e15  # a density past this grows without bound
 
+COUNTING = ("exact", "leap")  # the engines that follow individuals
+NOISY = COUNTING  # those that need a seed
+
 _ENGINE = Spec(
     "Engine",
     "ode follows smooth densities, the same every time. exact follows every birth and death, "
-    "so small populations can die out by chance.",
+    "so small populations can die out by chance. leap approximates exact, and is as fast on any area.",
     kind=str,
-    choices={"ode": "Densities (ode)", "exact": "Individuals (exact)"},
+    choices={
+        "ode": "Densities (ode)",
+        "exact": "Individuals (exact)",
+        "leap": "Individuals, approximate (leap)",
+    },
 )
 _THRESHOLD = Spec(
     "Threshold",
@@ -38,7 +45,7 @@ _AREA = Spec(
     low=0,
     above=True,
     optional=True,
-    only_if=("engine", ("exact",)),
+    only_if=("engine", COUNTING),
 )
 _EXTINCT_AT = Spec(
     "Extinct at",
@@ -47,7 +54,16 @@ _EXTINCT_AT = Spec(
     unit="individuals",
     low=0,
     high=10**9,
-    only_if=("engine", ("exact",)),
+    only_if=("engine", COUNTING),
+)
+_STEP = Spec(
+    "Step",
+    "The longest step of leap. By default the step follows the fastest species' rate of turnover.",
+    unit="time units",
+    low=1e-9,
+    high=1e12,
+    optional=True,
+    only_if=("engine", ("leap",)),
 )
 
 
@@ -58,6 +74,11 @@ class EngineSettings(Settings):
     area: float | None = setting(_AREA, None)
     extinct_at: int = setting(_EXTINCT_AT, 1)
     seed: int | None = setting(SEED, None)
+    step: float | None = setting(_STEP, None)
+
+    def noise(self, replicate: int) -> tuple[int, bool]:
+        """The number of a replicate's stream, and whether the run must keep to that noise after an action."""
+        return replicate, False
 
     def resolved(self, model: Model) -> Self:
         """With a fresh seed and the model's defaults where they were left open; see `Model.threshold`."""
@@ -78,6 +99,7 @@ class Engine(ABC):
 
     stochastic: ClassVar[bool] = False
     counts: ClassVar[bool] = False  # abundances are whole individuals, not densities
+    caveat: ClassVar[str] = ""  # a warning that goes with all its results
 
     area = 1.0  # abundance = density × area
     floor: Floats  # each species is extinct at or below this abundance
@@ -111,6 +133,28 @@ class Engine(ABC):
     def copy(self) -> Self:
         """An engine that will follow the same path on its own."""
         return with_own_arrays(self)
+
+
+class Counting(Engine):
+    """An engine that follows whole individuals."""
+
+    stochastic = True
+    counts = True
+
+    def __init__(self, model: Model, settings: EngineSettings, replicate: int) -> None:
+        assert settings.area is not None and settings.seed is not None
+        self.area, self._extinct_at = settings.area, settings.extinct_at
+        self.floor = np.full(len(model.web), float(settings.extinct_at))
+        self.absence = f"too few at an area of {self.area:g}; raise the area"
+        self._seed, (self._replicate, self._paired) = settings.seed, settings.noise(replicate)
+
+    def _events_of(self, model: Model, pressures: Pressures) -> Events:
+        """Each happens at rate·N_target·N_partner. An extra species, always 1, stands for no partner."""
+        target, partner, rate, change = model.events(pressures)
+        alone = partner < 0
+        return Events(
+            target, np.where(alone, len(model.web), partner), np.where(alone, rate, rate / self.area), change
+        )
 
 
 def runaway(species: str, time: float, limit: str) -> str:

@@ -4,24 +4,18 @@ import numpy as np
 
 from sim.arrays import Floats
 from sim.engines import draws, exact_kernel
-from sim.engines.base import Engine, EngineSettings, runaway
+from sim.engines.base import Counting, EngineSettings, runaway
 from sim.models.base import Events, Model, Pressures
 from sim.seeds import Purpose, stream
 
 _CANDIDATES_A_CALL = 1_000_000
 
 
-class Exact(Engine):
-    stochastic = True
-    counts = True
+class Exact(Counting):
     most = 1e9
 
     def __init__(self, model: Model, settings: EngineSettings, replicate: int) -> None:
-        assert settings.area is not None and settings.seed is not None
-        self.area, self._extinct_at = settings.area, settings.extinct_at
-        self.floor = np.full(len(model.web), float(settings.extinct_at))
-        self.absence = f"too few at an area of {self.area:g}; raise the area"
-        self._seed, self._replicate = settings.seed, replicate
+        super().__init__(model, settings, replicate)
         self._clock = np.zeros(3)
 
     @property
@@ -39,10 +33,7 @@ class Exact(Engine):
         self._state = draws.new_state(stream(self._seed, Purpose.RUN, self._replicate, moment))
         # Counting to a density of 1e15 would take years. The product of two counts must fit in 63 bits.
         self._ceiling = int(np.clip(10 * abundance.max(initial=0), 1e8, 3e9))
-        target, partner, rate, change = model.events(pressures)
-        alone = partner < 0
-        partner, rate = np.where(alone, len(abundance), partner), np.where(alone, rate, rate / self.area)
-        self._keep_possible(Events(target, partner, rate, change))
+        self._keep_possible(self._events_of(model, pressures))
 
     def _keep_possible(self, events: Events) -> None:
         possible = (self._counts[events.target] > 0) & (self._counts[events.partner] > 0)

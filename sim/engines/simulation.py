@@ -22,6 +22,10 @@ def engine_class(name: str) -> type[Engine]:
         from sim.engines.exact import Exact
 
         return Exact
+    if name == "leap":
+        from sim.engines.leap import Leap
+
+        return Leap
     from sim.engines.ode import Ode
 
     return Ode
@@ -69,7 +73,7 @@ class Simulation:
         if abundance.max(initial=0) > engine.most:
             raise InputError(
                 f"{model.species[abundance.argmax()]} would start with {abundance.max():.3g} individuals, "
-                f"and at most {engine.most:g} can be followed one by one; lower the area or use ode."
+                f"and at most {engine.most:g} can be counted; lower the area or use ode."
             )
         self.absent = abundance <= engine.floor
         abundance[self.absent] = 0.0
@@ -110,7 +114,7 @@ class Simulation:
             found.append(f"Absent from the start, at a density of 0: {listing(web.names(zero))}.")
         if (rare := self.absent & ~zero).any():
             found.append(f"Absent from the start: {listing(web.names(rare))} ({self.engine.absence}).")
-        return tuple(dict.fromkeys(found))
+        return tuple(dict.fromkeys(filter(None, [*found, self.engine.caveat])))
 
     def copy(self) -> Self:
         """A branch: it has the same past and, until either is acted on, the same future."""

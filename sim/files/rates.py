@@ -48,7 +48,7 @@ def read_rates(grid: Grid, name: str, warnings: list[str]) -> LotkaVolterra:
             raise InputError(
                 f"Row {row.number} ({one}) has {len(row.cells)} cells, and the header {len(header.cells)}."
             )
-    values = np.array(grid.numbers(rows, columns, species, "every rate and density must be one"))
+    values = np.array(grid.numbers(rows, columns, species, "every rate and density must be a number"))
     for i in np.flatnonzero(values[:, 1] < 0):
         raise InputError(f"{place(rows[i], own[1], species[i])}: a density cannot be negative.")
     rates = Rates(values[:, 0], values[:, 2:], values[:, 1])

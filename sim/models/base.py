@@ -147,6 +147,11 @@ class Model(ABC):
         """[source, target] for each direct effect that is not feeding."""
 
 
+def need_model(subject: object, function: str) -> None:
+    if not isinstance(subject, Model):
+        raise InputError(f"{function}() needs a model; give a web its rates first, as in mass_balance(web).")
+
+
 def web_of(subject: Web | Model) -> Web:
     return subject.web if isinstance(subject, Model) else subject
 

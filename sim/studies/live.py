@@ -11,7 +11,7 @@ from sim.engines.simulation import Record, Simulation
 from sim.models.base import Model
 from sim.models.catalogue import MODELS, give_rates
 from sim.studies.history import History
-from sim.studies.job import Stop, threads
+from sim.studies.job import Stop, crew
 from sim.studies.results import Results
 from sim.studies.run import RunSettings, run_study
 from sim.studies.run_tables import Replicate, run_results
@@ -50,8 +50,8 @@ class Frame(NamedTuple):
         settings = dataclasses.replace(self.settings, until=record.time, replicates=1, actions=record.actions)
         if not respaced or self.asked.every in (None, settings.every):
             return run_results([self.run], settings, [])
-        with threads(1) as executor:
-            return run_study(record.initial, dataclasses.replace(settings, every=self.asked.every), executor)
+        with crew(1) as team:
+            return run_study(record.initial, dataclasses.replace(settings, every=self.asked.every), team)
 
 
 class _Track(NamedTuple):

@@ -1,13 +1,18 @@
 """What a study returns."""
 
+import hashlib
+import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from sim.errors import unknown
-from sim.files.export import write_tables
+from sim.files import stored
+from sim.files.export import table_rows, write_tables
 from sim.models.base import Model, web_of
+from sim.settings import Settings, in_force, specs
 from sim.version import __version__
 from sim.web.foodweb import Web
 
@@ -15,6 +20,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Columns = Mapping[str, Any]
+S = TypeVar("S", bound=Settings)
 
 
 class Results(Mapping[str, "DataFrame"]):
@@ -28,6 +34,7 @@ class Results(Mapping[str, "DataFrame"]):
     ) -> None:
         self.warnings = tuple(dict.fromkeys(warnings))
         self.seed = settings.get("seed")
+        self.finding = str(settings.get("finding", ""))  # the study's answer, in a sentence
         rows = [*settings.items(), *(("warning", text) for text in self.warnings)]
         # Each table is built when it is first wanted: pandas is slow to load, and a trajectory is large.
         self._builders = {**tables, "settings": lambda: pairs("setting", rows)}
@@ -95,3 +102,46 @@ def provenance(study: str, subject: Web | Model) -> dict[str, object]:
     if isinstance(subject, Model):
         found |= {"model": subject.name, "assumptions": subject.assumptions, **subject.provenance()}
     return found
+
+
+def study_results(
+    study: str,
+    model: Model,
+    settings: Settings,
+    finding: str,
+    tables: Mapping[str, Callable[[], Columns]],
+    warnings: Iterable[str] = (),
+) -> Results:
+    """Results whose `settings` table holds enough to show them again and to repeat the study."""
+    chosen = {
+        name: json.dumps(value, ensure_ascii=False) if isinstance(value, tuple) else value
+        for name, value in in_force(settings).items()
+    }
+    described = provenance(study, model) | {"fingerprint": fingerprint(model)} | chosen | {"finding": finding}
+    return Results(tables, described, warnings)
+
+
+def recorded(tables: Mapping[str, "DataFrame"]) -> dict[str, Any]:
+    """The `settings` table by name, with all its warnings as a list under `warning`."""
+    rows = list(table_rows(tables["settings"]))[1:]
+    return dict(rows) | {"warning": [value for name, value in rows if name == "warning"]}  # type: ignore[arg-type]
+
+
+def settings_from(kind: type[S], found: Mapping[str, Any]) -> S:
+    """The settings that `study_results` recorded."""
+    return kind(
+        **{
+            name: json.loads(found[name]) if spec.many else found[name]
+            for name, spec in specs(kind).items()
+            if name in found
+        }
+    )
+
+
+@lru_cache(maxsize=4)
+def fingerprint(model: Model) -> str:
+    """The same for two models just when their species, links and rates are."""
+    plain = stored.from_model(model)
+    numbers = {key: value for key, value in plain.items() if key not in ("warnings", "area", "given")}
+    text = json.dumps([model.species, stored.from_web(model.web)["links"], numbers], sort_keys=True)
+    return "m" + hashlib.sha256(text.encode()).hexdigest()[:15]

@@ -3,7 +3,6 @@
 import dataclasses
 import math
 from collections.abc import Iterable
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,12 +10,12 @@ import numpy as np
 
 from sim.arrays import Floats
 from sim.engines.actions import Action
-from sim.engines.base import EngineSettings
+from sim.engines.base import NOISY, EngineSettings
 from sim.engines.simulation import NO_TIMES, Simulation
 from sim.errors import InputError
-from sim.models.base import Model
-from sim.settings import Spec, in_force, setting, specs
-from sim.studies.job import Job, Progress, Stop, threads
+from sim.models.base import Model, need_model
+from sim.settings import Spec, ignored, setting
+from sim.studies.job import Crew, Job, Stop, crew
 from sim.studies.results import Results
 from sim.studies.run_tables import Replicate, run_results
 
@@ -33,6 +32,15 @@ _EVERY = Spec(
 _REPLICATES = Spec(
     "Replicates", "How many independent runs, each with its own noise.", kind=int, low=1, high=10**6
 )
+_REALISATION = Spec(
+    "Realisation",
+    "Replay this realisation of a cascades study with the same seed. Actions then keep to its noise.",
+    kind=int,
+    low=1,
+    high=10**9,
+    optional=True,
+    only_if=("engine", NOISY),
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +48,11 @@ class RunSettings(EngineSettings):
     until: float = setting(UNTIL, 1000.0)
     every: float | None = setting(_EVERY, None)
     replicates: int = setting(_REPLICATES, 1)
+    realisation: int | None = setting(_REALISATION, None)
     actions: tuple[Action, ...] = ()
+
+    def noise(self, replicate: int) -> tuple[int, bool]:
+        return replicate + (self.realisation or 1) - 1, self.realisation is not None
 
 
 def simulate(
@@ -56,36 +68,29 @@ def simulate(
     replicates: int = 1,
     seed: int | None = None,
     workers: int | None = None,
+    step: float | None = None,
+    realisation: int | None = None,
+    cluster: str | None = None,
 ) -> Results:
     """Run a model. Returns the tables `final`, `extinctions`, `trajectory` and `actions`.
 
-    `engine` is 'ode' (densities, extinct at `threshold`) or 'exact' (individuals on `area`, extinct at
-    `extinct_at`). The result depends on neither `every` nor `workers`.
+    `engine` is 'ode' (densities, extinct at `threshold`), or 'exact' or 'leap' (individuals on `area`,
+    extinct at `extinct_at`). The result depends on neither `every` nor `workers`.
     """
-    if not isinstance(model, Model):
-        raise InputError("simulate() needs a model; give a web its rates first, as in mass_balance(web).")
+    need_model(model, "simulate")
     listed = (actions,) if isinstance(actions, Action) else tuple(actions or ())
     if not all(isinstance(action, Action) for action in listed):
         raise InputError('actions must be a list of actions, such as [Remove("Cod", at=20)].')
-    settings = RunSettings(engine, threshold, area, extinct_at, seed, until, every, replicates, listed)
-    with threads(workers) as executor:
-        return run_study(model, settings, executor)
+    settings = RunSettings(
+        engine, threshold, area, extinct_at, seed, step, until, every, replicates, realisation, listed
+    )
+    with crew(workers, cluster) as team:
+        return run_study(model, settings, team)
 
 
-def run_study(
-    model: Model,
-    settings: RunSettings,
-    executor: Executor,
-    progress: Progress | None = None,
-    *,
-    trajectory: bool = True,
-) -> Results:
+def run_study(model: Model, settings: RunSettings, team: Crew, *, trajectory: bool = True) -> Results:
     """Without `trajectory`, that table holds only the final time, which saves memory over many replicates."""
-    unused = [
-        f"{spec.label} has no effect under the {settings.engine} engine."
-        for name, spec in specs(RunSettings).items()
-        if name not in in_force(settings) and getattr(settings, name) != getattr(RunSettings, name)
-    ]
+    unused = ignored(settings)
     settings = settings.resolved(model)
     _rehearse(model, settings)
     rows = (settings.until / spacing(settings) + 1) * settings.replicates * len(model.web)
@@ -101,9 +106,7 @@ def run_study(
         for action in settings.actions
         if action.at > settings.until
     ]
-    return run_results(
-        job.results(executor, progress), dataclasses.replace(settings, every=spacing(settings)), warnings
-    )
+    return run_results(job.results(team), dataclasses.replace(settings, every=spacing(settings)), warnings)
 
 
 def spacing(settings: RunSettings) -> float:

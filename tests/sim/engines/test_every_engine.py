@@ -7,7 +7,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import sim
-from sim.engines.base import EngineSettings
+from sim.engines.base import COUNTING, NOISY, EngineSettings
 from sim.engines.simulation import Simulation
 from sim.settings import specs
 
@@ -19,13 +19,13 @@ AREA = 100_000
 
 def densities(model, engine, **settings):
     """Each species' density by time; counts are on an area so large that they follow the densities."""
-    run = sim.simulate(model, engine=engine, area=AREA if engine == "exact" else None, seed=1, **settings)
+    run = sim.simulate(model, engine=engine, area=AREA if engine in COUNTING else None, seed=1, **settings)
     table = run.trajectory.pivot(index="time", columns="species", values="abundance")
-    return table / (AREA if engine == "exact" else 1), run
+    return table / (AREA if engine in COUNTING else 1), run
 
 
 def close_to(expected, engine):
-    return pytest.approx(expected, rel=0.03 if engine == "exact" else 1e-7)
+    return pytest.approx(expected, rel=0.03 if engine in NOISY else 1e-7)
 
 
 def alone(growth):
@@ -96,7 +96,7 @@ def test_the_number_of_workers_changes_nothing(engine, niche):
     )
     for name in one:
         assert_frame_equal(one[name], three[name], check_exact=True)
-    assert one.final.groupby("replicate").abundance.sum().nunique() == (7 if engine == "exact" else 1)
+    assert one.final.groupby("replicate").abundance.sum().nunique() == (7 if engine in NOISY else 1)
 
 
 def test_mortality_acts_from_exactly_its_time_and_adds_up(engine):
@@ -124,7 +124,7 @@ def test_mortality_acts_from_exactly_its_time_and_adds_up(engine):
 def test_each_action_has_its_analytic_effect(engine, growth, action, final):
     table, run = densities(alone(growth), engine, until=2, actions=[action])
     assert table.A[2] == close_to(final, engine)
-    assert bool(run.warnings) == (action.at > 2)
+    assert any("The run ends" in warning for warning in run.warnings) == (action.at > 2)
 
 
 def test_a_reintroduced_species_can_be_lost_again(engine):
@@ -147,8 +147,10 @@ def test_a_cull_to_below_the_threshold_is_a_removal(engine):
 def test_unbounded_growth_stops_the_run_and_keeps_the_results(engine):
     model = sim.lotka_volterra(["Weed", "Moss"], [1, 0.1], [[0, 0], [0, -0.1]], [1, 1])
     run = sim.simulate(model, engine=engine, until=1000, seed=1)
-    assert "Weed grows without bound" in run.warnings[0]
-    assert run.trajectory.time.max() == pytest.approx(math.log(1e15 if engine == "ode" else 1e5), rel=0.02)
+    assert "Weed grows without bound" in run.warnings[-1]
+    assert run.trajectory.time.max() == pytest.approx(
+        math.log({"exact": 1e5, "leap": 1e12}.get(engine, 1e15)), rel=0.02
+    )
     assert np.isfinite(run.trajectory.abundance).all()
     assert run.trajectory.time.nunique() > 10
 

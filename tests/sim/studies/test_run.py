@@ -9,7 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import sim
-from sim.studies.job import Job, Stop, threads
+from sim.studies.job import Crew, Job, Stop, crew
 from sim.studies.run import RunSettings, run_study
 
 
@@ -99,12 +99,12 @@ def test_bad_settings_are_refused(chain, settings, message):
 
 def test_a_job_gives_the_same_tables_on_other_processes(niche):
     settings = RunSettings(engine="exact", until=20, replicates=3, seed=1, actions=(sim.Remove("s1", at=5),))
-    with threads() as here, ProcessPoolExecutor(1, get_context("spawn")) as elsewhere:
-        ours, theirs = (run_study(niche, settings, executor) for executor in (here, elsewhere))
+    with crew() as here, ProcessPoolExecutor(1, get_context("spawn")) as elsewhere:
+        ours, theirs = (run_study(niche, settings, team) for team in (here, Crew(elsewhere, Stop())))
     assert_frame_equal(ours.extinctions, theirs.extinctions, check_exact=True)
 
 
-def test_closing_a_job_stops_its_running_chunks():
+def test_cancelling_a_job_stops_its_running_chunks():
     started, stopped = threading.Event(), []
 
     def work(chunk, stop):
@@ -119,10 +119,10 @@ def test_closing_a_job_stops_its_running_chunks():
             stopped.append(chunk.start)
             raise
 
-    with threads(2) as executor:
-        results = Job(work, 50).stream(executor, Stop())
-        assert next(results) == (range(1), ["first"])
-        results.close()
+    taken, stop = [], Stop()
+    with crew(2, stop=stop, progress=lambda _share: stop.set()) as team, pytest.raises(CancelledError):
+        Job(work, 50).run(team, lambda *finished: taken.append(finished))
+    assert taken == [(range(1), ["first"])]
     assert 1 in stopped
 
 
