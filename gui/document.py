@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 from gui import dialogs
-from gui.runner import Status
+from gui.runner import AS_OPENED, Status
 from gui.session import Session
 from sim.files.project import SUFFIX
 from sim.studies.projects import from_frame
@@ -27,7 +27,7 @@ class Document(QObject):
         super().__init__(window)
         self._session, self._window = session, window
         self.path: Path | None = None
-        self._saved: int | None = 0  # the revision that the file holds; 0 is as it was opened
+        self._saved: tuple[int, int] | None = AS_OPENED  # the revision that the file holds
 
     @property
     def modified(self) -> bool:
@@ -35,7 +35,7 @@ class Document(QObject):
 
     def replaced(self, path: Path | None, *, unsaved: bool = False) -> None:
         """Another project is open now, from this file."""
-        self.path, self._saved = path, None if unsaved else 0
+        self.path, self._saved = path, None if unsaved else AS_OPENED
         self.changed.emit()
 
     def _once_current(self, then: Callable[[], None]) -> None:

@@ -2,11 +2,11 @@
 
 import itertools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Signal
+from PySide6.QtCore import QObject, QSize, Signal
 from PySide6.QtGui import QAction, QPainter
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -23,22 +23,60 @@ from sim.studies.describe import describe
 from sim.studies.live import Frame
 
 Save = Callable[[Frame, Path], list[str] | None]  # it may return warnings
-_EXCEL, _CSV = {".xlsx": "Excel workbook"}, {".csv": "CSV table"}
-_PICTURES = {".png": "PNG image", ".svg": "SVG drawing"}
+EXCEL, CSV = {".xlsx": "Excel workbook"}, {".csv": "CSV table"}
+PICTURES = {".png": "PNG image", ".svg": "SVG drawing"}
+
+
+class Exporter(QObject):
+    """Asks where a file should go, and writes it on another thread."""
+
+    saved = Signal(str)
+    warned = Signal(str)
+
+    def __init__(self, session: Session, window: QWidget) -> None:
+        super().__init__(window)
+        self._session, self._window = session, window
+
+    def ask(self, text: str, what: str, kinds: Mapping[str, str], then: Callable[[Path], None]) -> None:
+        if frame := self._session.frame:
+            name = dialogs.file_name(frame.record.initial.web.name)
+            title = "Export: " + text.replace("&", "").rstrip("…")
+            dialogs.ask_to_save(self._window, title, f"{name}-{what}", kinds, then)
+
+    def ask_for_folder(self, name: str, then: Callable[[Path], None]) -> None:
+        def chosen(folder: Path) -> None:
+            # A folder of its own, since no dialog has asked about replacing files.
+            paths = (folder / (name + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))
+            then(next(path for path in paths if not os.path.lexists(path)))
+
+        dialogs.ask_for_folder(self._window, "Export: where to put the folder of tables", chosen)
+
+    def write(self, save: Callable[[], list[str] | None], path: Path) -> None:
+        """`save` may return warnings."""
+
+        def done(warnings: list[str] | None) -> None:
+            self.saved.emit(f"Saved {path}")
+            for warning in warnings or ():
+                self.warned.emit(warning)
+
+        self._session.tasks.start(f"Saving {path.name}…", lambda _stop: save(), done)
 
 
 class ExportMenu(QMenu):
     """Each entry exports the run as it is when the file is chosen."""
 
-    saved = Signal(str)
-    warned = Signal(str)
-
     def __init__(
-        self, session: Session, canvas: Canvas, plot: PlotPanel, heat_map: HeatMap, window: QWidget
+        self,
+        session: Session,
+        exporter: Exporter,
+        canvas: Canvas,
+        plot: PlotPanel,
+        heat_map: HeatMap,
+        window: QWidget,
     ) -> None:
         super().__init__("&Export", window)
-        self._session, self._window = session, window
-        self._offer("&All tables to Excel…", "run", _EXCEL, _save_run).setShortcut("Ctrl+E")
+        self._session, self._exporter, self._ask = session, exporter, exporter.ask
+        self._offer("&All tables to Excel…", "run", EXCEL, _save_run).setShortcut("Ctrl+E")
         self.addAction("All tables to a &folder of CSV files…", self._to_folder)
         self.addSeparator()
         for text, table in (
@@ -47,11 +85,11 @@ class ExportMenu(QMenu):
             ("A&ctions…", "actions"),
             ("P&resent abundances…", "final"),
         ):
-            self._offer(text, table, _CSV | _EXCEL, partial(_save_run, table=table))
+            self._offer(text, table, CSV | EXCEL, partial(_save_run, table=table))
         self.addSeparator()
         for text, table in (("&Species and their measures…", "species"), ("Su&mmary of the web…", "summary")):
-            self._offer(text, table, _CSV | _EXCEL, partial(_save_description, table=table))
-        self._kept = self._offer("Tables that came with the pro&ject…", "saved", _EXCEL, _save_kept)
+            self._offer(text, table, CSV | EXCEL, partial(_save_description, table=table))
+        self._kept = self._offer("Every study kept in the pro&ject…", "saved", EXCEL, _save_kept)
         self.aboutToShow.connect(
             lambda: self._kept.setVisible(bool(session.frame and session.frame.extras.results))
         )
@@ -62,7 +100,7 @@ class ExportMenu(QMenu):
             ("The web as &GraphML…", "graphml"),
             ("The web as a rates ta&ble…", "rates"),
         ):
-            kinds = {".graphml": "GraphML"} if format == "graphml" else _CSV
+            kinds = {".graphml": "GraphML"} if format == "graphml" else CSV
             self._offer(text, format, kinds, partial(_save_web, format=format))
         self.addSeparator()
         self._offer_picture("Picture of the &web…", "web", canvas.paint_picture, canvas.size, caption.for_web)
@@ -87,12 +125,6 @@ class ExportMenu(QMenu):
             caption.for_interactions,
         )
 
-    def _ask(self, text: str, what: str, kinds: dict[str, str], then: Callable[[Path], None]) -> None:
-        if frame := self._session.frame:
-            name = dialogs.file_name(frame.record.initial.web.name)
-            title = "Export: " + text.replace("&", "").rstrip("…")
-            dialogs.ask_to_save(self._window, title, f"{name}-{what}", kinds, then)
-
     def _offer(self, text: str, what: str, kinds: dict[str, str], save: Save) -> QAction:
         return self.addAction(text, lambda: self._ask(text, what, kinds, partial(self._write, save)))
 
@@ -109,24 +141,14 @@ class ExportMenu(QMenu):
             picture = pictures.render(paint, size(), words(self._session.frame.record), path.suffix.lower())
             self._write(lambda _frame, to: pictures.save(picture, to), path)
 
-        self.addAction(text, lambda: self._ask(text, what, _PICTURES, chosen))
+        self.addAction(text, lambda: self._ask(text, what, PICTURES, chosen))
 
     def _to_folder(self) -> None:
-        def chosen(folder: Path) -> None:
-            # A folder of its own, since no dialog has asked about replacing files.
-            names = (folder / ("trophica-run" + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))
-            self._write(_save_run, next(name for name in names if not os.path.lexists(name)))
-
-        dialogs.ask_for_folder(self._window, "Export: where to put the folder of tables", chosen)
+        self._exporter.ask_for_folder("trophica-run", partial(self._write, _save_run))
 
     def _write(self, save: Save, path: Path) -> None:
-        def done(warnings: list[str] | None) -> None:
-            self.saved.emit(f"Saved {path}")
-            for warning in warnings or ():
-                self.warned.emit(warning)
-
         if frame := self._session.frame:
-            self._session.tasks.start(f"Saving {path.name}…", lambda _stop: save(frame, path), done)
+            self._exporter.write(partial(save, frame, path), path)
 
 
 def _save_run(frame: Frame, path: Path, table: str | None = None) -> None:

@@ -1,12 +1,13 @@
 """Forms made from the same specs as the command line's flags."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
 
+from gui.species_field import SpeciesField
 from gui.text import label, sentence, tooltip
 from sim.errors import InputError
 from sim.settings import Spec
@@ -17,9 +18,9 @@ def describe(spec: Spec) -> str:
     return tooltip(spec.help, limits)
 
 
-def as_text(value: Any) -> str:
+def as_text(value: Any, many: bool = False) -> str:
     if isinstance(value, tuple):
-        return "-".join(map(str, value))
+        return (", " if many else "-").join(map(as_text, value))
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
@@ -61,8 +62,13 @@ class Form(QWidget):
             box = QCheckBox()
             box.clicked.connect(lambda checked: self._entered(name, checked))
             return box
-        if spec.kind is str:
-            choice = _Choice()
+        if spec.species and spec.many:
+            picker = SpeciesField(spec.choices)
+            picker.chosen.connect(lambda names: self._entered(name, names))
+            return picker
+        if spec.species or spec.choices:
+            choice = _Choice(minimumContentsLength=8)
+            choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             for value, text in spec.choices.items():
                 choice.addItem(text, value)
             choice.activated.connect(lambda: self._entered(name, choice.currentData()))
@@ -70,46 +76,75 @@ class Form(QWidget):
         line = QLineEdit()
         line.setMinimumWidth(70)
         line.setAlignment(Qt.AlignmentFlag.AlignRight)
-        line.setPlaceholderText("automatic" if spec.optional else "")
+        line.setPlaceholderText("none" if spec.many else "automatic" if spec.optional else "")
         line.editingFinished.connect(lambda: self._typed(name, line))
         line.returnPressed.connect(line.clearFocus)  # so that Space runs and pauses again
         return line
 
-    def _typed(self, name: str, line: QLineEdit) -> None:
-        if line.isModified():
-            line.setModified(False)
-            self._entered(name, line.text())
+    def offer_species(self, species: Sequence[str]) -> None:
+        """The names that the species fields list. Those chosen that are not among them are dropped."""
+        for name, field in self.fields.items():
+            spec, value = self.specs[name], self.values[name]
+            known = {**spec.choices, **dict(zip(species, species, strict=True))}
+            if isinstance(field, SpeciesField):
+                field.offer(species)
+                self.values[name] = tuple(one for one in value if one in known)
+            elif spec.species and isinstance(field, QComboBox):
+                field.clear()
+                for option, text in [*[(None, "Automatic")] * spec.optional, *known.items()]:
+                    field.addItem(text, option)
+                self.values[name] = value if value in known else field.itemData(0)
+        self.show_values({})
 
-    def _entered(self, name: str, entry: Any) -> None:
+    def _typed(self, name: str, line: QLineEdit) -> bool:
+        modified = line.isModified()
+        line.setModified(False)
+        return not modified or self._entered(name, line.text())
+
+    def _entered(self, name: str, entry: Any) -> bool:
         try:
             value = self.specs[name].check(entry)
         except InputError as error:
             self.refused.emit(str(error))
-        else:
-            if value != self.values[name]:
-                self.values[name] = value
-                self.changed.emit(name, value)
-        self.show_values(self.values)
+            self.show_values({})
+            return False
+        if value != self.values[name]:
+            self.values[name] = value
+            self.changed.emit(name, value)
+        self.show_values({})
+        return True
 
-    def commit(self) -> None:
-        """Take in what is still being typed."""
-        for name, field in self.fields.items():
-            if isinstance(field, QLineEdit):
-                self._typed(name, field)
+    def commit(self) -> bool:
+        """Take in what is still being typed. Returns whether it was all good."""
+        good = [self._typed(name, line) for name, line in self.fields.items() if isinstance(line, QLineEdit)]
+        return all(good)
+
+    def applies(self, name: str) -> bool:
+        only_if = self.specs[name].only_if
+        return only_if is None or self.values[only_if[0]] in only_if[1]
+
+    def values_in_force(self) -> dict[str, Any]:
+        """Those of the rows in view."""
+        return {name: self.values[name] for name in self.specs if self.applies(name)}
+
+    def show_row(self, name: str, shown: bool) -> None:
+        for widget in self._rows[name]:
+            widget.setHidden(not shown)
 
     def show_values(self, values: Mapping[str, Any], automatic: Mapping[str, Any] | None = None) -> None:
         """`automatic` has the values in use where the user gave none; they are shown greyed."""
         self.values.update(values)
         for name, field in self.fields.items():
-            value, only_if = self.values[name], self.specs[name].only_if
+            value, many = self.values[name], self.specs[name].many
             if isinstance(field, QCheckBox):
                 field.setChecked(value)
+            elif isinstance(field, SpeciesField):
+                field.show_value(value)
             elif isinstance(field, QComboBox):
-                field.setCurrentIndex(field.findData(value))
+                field.setCurrentIndex(0 if value is None else field.findData(value))
             elif isinstance(field, QLineEdit):
-                if not field.isModified() and field.text() != as_text(value):
-                    field.setText(as_text(value))
-                if automatic and name in automatic:
+                if not field.isModified() and field.text() != as_text(value, many):
+                    field.setText(as_text(value, many))
+                if automatic and name in automatic and not many:
                     field.setPlaceholderText(as_text(automatic[name]) or "automatic")
-            for widget in self._rows[name]:
-                widget.setHidden(only_if is not None and self.values[only_if[0]] not in only_if[1])
+            self.show_row(name, self.applies(name))

@@ -65,6 +65,8 @@ def build(window: "Window") -> None:
     edit.addSeparator()
     editor = window.edit_bar
     edit.addActions([editor.toggle, editor.add, editor.rename, editor.link, editor.delete])
+    edit.addSeparator()
+    _add(edit, "&Preferences…", window.preferences.open, "Ctrl+,")
 
     bar.addMenu("&Run").addActions(
         [transport.play, transport.step, transport.reset, transport.faster, transport.slower]

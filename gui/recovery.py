@@ -57,13 +57,13 @@ class Recovery(QObject):
         super().__init__(window)
         self._session, self._document, self._window = session, document, window
         self._copy = Copy(folder() / f"{secrets.token_hex(8)}{SUFFIX}")
-        self._kept: tuple[int, int, float] | None = None  # the document, revision and time in the copy
+        self._kept: tuple[int, object, float] | None = None  # the document, revision and time in the copy
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.autosave)
         session.advanced.connect(self._schedule)
         document.changed.connect(self._schedule)
 
-    def _state(self) -> tuple[int, int, float] | None:
+    def _state(self) -> tuple[int, object, float] | None:
         status = self._session.status
         return (
             (status.document, status.revision, status.frame.record.time)

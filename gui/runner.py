@@ -4,16 +4,19 @@ import math
 import queue
 import time
 from collections import deque
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QThread, Signal
 
 from gui.tasks import explain
+from sim.models.base import Model
 from sim.studies.live import Frame, LiveRun
+from sim.studies.run import RunSettings
 
 TICK = 1 / 40  # seconds between frames
 UNDO_STEPS = 200
+AS_OPENED = 0, 0  # a revision
 
 
 class Status(NamedTuple):
@@ -24,7 +27,8 @@ class Status(NamedTuple):
     redo: str
     obeyed: int  # how many commands came before this
     document: int  # how many projects have been opened
-    revision: int  # the same again only when undo returns to the same state; 0 as opened
+    # Of the run and of the studies' results: the same again only when undo returns to the same state.
+    revision: tuple[int, int]
 
 
 class _Step(NamedTuple):
@@ -51,7 +55,8 @@ class Runner(QThread):
         self._playing, self._goal, self._last_tick = False, 0.0, 0.0
         self._affordable = math.inf  # how far the run can go in a tick, as measured
         self._warm: set[str] = set()
-        self._obeyed = self._document = self._revision = 0
+        self._obeyed = self._document = self._revision = self._studies = 0
+        self._results: Mapping[str, Mapping[str, Any]] = {}  # beside the run, so that undo never loses them
         self._status: Status | None = None
         self._unread = False
 
@@ -134,8 +139,9 @@ class Runner(QThread):
         if self._live is None:
             return
         undo, redo = (steps[-1].what if steps else "" for steps in (self._past, self._future))
-        counts = self._obeyed, self._document, self._revision
-        self._status = Status(self._live.frame(), self._playing, self._until, undo, redo, *counts)
+        counts, frame = (self._obeyed, self._document, (self._revision, self._studies)), self._live.frame()
+        frame = frame._replace(extras=frame.extras._replace(results=self._results))
+        self._status = Status(frame, self._playing, self._until, undo, redo, *counts)
         if not self._unread:
             self._unread = True
             self.published.emit()
@@ -147,7 +153,8 @@ class Runner(QThread):
         self._future.clear()
         for number, (before, after) in enumerate(zip(earlier, runs[1:], strict=True), start=1):
             self._past.append(_Step(before, str(after.frame().record.actions[-1]), -number))
-        self._document, self._revision = self._document + 1, 0
+        self._document, self._results = self._document + 1, self._live.extras.results
+        self._revision, self._studies = AS_OPENED
         self.set_until(self._live.asked.until)
         self.pause()
 
@@ -161,6 +168,16 @@ class Runner(QThread):
         if not new.begun and not keeps_time:
             self._until = self._extension
             self.pause()
+
+    def keep(self, study: str, tables: Mapping[str, Any]) -> None:
+        self._results, self._studies = {**self._results, study: tables}, self._studies + 1
+
+    def replay(self, settings: RunSettings, model: Model | None) -> None:
+        """Start again with these settings, and play their actions."""
+        self.change("the replay", lambda run: LiveRun(model or run.model, settings, run.extras))
+        self.set_until(settings.until)
+        self.pause()
+        self.toggle()
 
     def undo(self) -> None:
         self._travel(self._past, self._future)

@@ -25,6 +25,7 @@ class Session(QObject):
     hover_changed = Signal()
     theme_changed = Signal()
     commanded = Signal()
+    replaying = Signal()
     refused = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
@@ -132,6 +133,16 @@ class Session(QObject):
         if actions:
             what = str(actions[0]) if len(actions) == 1 else f"{len(actions)} actions"
             self._change(what, lambda run: run.acted(actions))
+
+    def replay(self, settings: RunSettings, model: Model | None = None) -> None:
+        """Play a run with its actions from the start, of the open model unless another is given."""
+        self._send(self.runner.replay, settings, model)
+        self.replaying.emit()
+
+    def keep(self, study: str, tables: Mapping[str, Any]) -> None:
+        """Put a study's results into the project."""
+        self._sent += 1  # without `commanded`: the user did nothing, so a message in view must stay
+        self.runner.send(partial(self.runner.keep, study, tables))
 
     def set_parameter(self, name: str, value: float) -> None:
         self._change(f"setting {name}", lambda run: run.with_parameter(name, value))

@@ -85,3 +85,12 @@ def widget_palette(theme: Theme) -> QPalette:
     for one in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, one, tint(theme.muted, 0.6))
     return palette
+
+
+def main_button_style(theme: Theme) -> str:
+    return (
+        f"QPushButton {{ background: {theme.accent}; color: white; font-weight: bold; border-radius: 4px;"
+        "  padding: 6px 0; min-width: 96px; margin: 1px 4px }"
+        f"QPushButton:hover, QPushButton:focus {{ background: {theme.prey} }}"
+        f"QPushButton:disabled {{ background: {theme.rule}; color: {theme.muted} }}"
+    )

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QSlider, QToolBar
 
 from gui.session import DEFAULT_SPEED, Session
 from gui.text import label, menu_text, moment, tooltip
+from gui.theme import main_button_style
 
 SPEEDS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000)
 
@@ -74,13 +75,7 @@ class Transport(QToolBar):
         self._session.set_speed(SPEEDS[notch])
 
     def _restyle(self) -> None:
-        theme = self._session.theme
-        self.button.setStyleSheet(
-            f"QPushButton {{ background: {theme.accent}; color: white; font-weight: bold; border-radius: 4px;"
-            "  padding: 6px 0; min-width: 96px; margin: 1px 4px }"
-            f"QPushButton:hover, QPushButton:focus {{ background: {theme.prey} }}"
-            f"QPushButton:disabled {{ background: {theme.rule}; color: {theme.muted} }}"
-        )
+        self.button.setStyleSheet(main_button_style(self._session.theme))
 
     def _advanced(self) -> None:
         if not (status := self._session.status):

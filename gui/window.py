@@ -24,20 +24,25 @@ from gui.document import Document
 from gui.editor.bar import EditBar
 from gui.editor.table import RatesTab
 from gui.event_log import EventLog
-from gui.exports import ExportMenu
+from gui.exports import Exporter, ExportMenu
 from gui.panels.model import ModelPanel
 from gui.panels.run import RunPanel
 from gui.panels.species import SpeciesPanel
 from gui.panels.web import WebPanel
 from gui.plot.panel import PlotPanel
+from gui.preferences import Preferences
 from gui.recovery import Recovery
 from gui.session import Session
 from gui.sources import Sources
 from gui.status_bar import StatusBar
+from gui.studies.cascades import CascadesTab
+from gui.studies.tab import StudyTab
+from gui.text import tooltip
 from gui.transport import Transport
 from sim.files.source import read_model
 
 FIRST_EXAMPLE = "example:niche"
+STUDIES: tuple[type[StudyTab], ...] = (CascadesTab,)
 
 
 class Window(QMainWindow):
@@ -60,7 +65,11 @@ class Window(QMainWindow):
         self.document = Document(session, self)
         self.recovery = Recovery(session, self.document, self)
         self.sources = Sources(session, self.document, self)
-        self.exports = ExportMenu(session, self.canvas, self.plot, self.describe_tab.heat_map, self)
+        exporter = Exporter(session, self)
+        self.studies = {kind.name: kind(session, exporter) for kind in STUDIES}
+        self.preferences = Preferences(self)
+        self._docks_to_restore: list[QDockWidget] = []
+        self.exports = ExportMenu(session, exporter, self.canvas, self.plot, self.describe_tab.heat_map, self)
         self._closed = False
         self._arrange()
         menus.build(self)
@@ -68,14 +77,17 @@ class Window(QMainWindow):
         self.species_panel.picked.connect(self._act_on)
         self.tabs.currentChanged.connect(self._tab_changed)
         self.edit_bar.toggle.toggled.connect(self._editing_toggled)
-        self.exports.saved.connect(self.status.tell)
+        exporter.saved.connect(self.status.tell)
         self.sources.previewed.connect(self.banner.skip)
-        self.exports.warned.connect(self.banner.warn)
+        exporter.warned.connect(self.banner.warn)
         self.sources.warned.connect(self.banner.warn)
         self.document.saved.connect(lambda path: self.status.tell(f"Saved {path}"))
         self.document.changed.connect(self._entitle)
         session.advanced.connect(self._entitle)
         session.opened.connect(self._opened)
+        for signal in (session.replaying, self.transport.play.triggered, self.transport.step.triggered):
+            signal.connect(self._leave_studies)
+        self.exports.aboutToShow.connect(self._offer_exports)
         self.use_theme(str(QSettings().value("theme", "system")))
         self._restore_layout()
         self.canvas.setFocus()
@@ -104,6 +116,10 @@ class Window(QMainWindow):
         self.tabs = QTabWidget(documentMode=True)
         for title, tab in (("Live", page), ("Describe", self.describe_tab), ("Rates", self.rates_tab)):
             self.tabs.addTab(tab, title)
+        for study in self.studies.values():
+            self.tabs.setTabToolTip(
+                self.tabs.addTab(study, study.title), tooltip(study.question.partition("\n")[0])
+            )
         column = QVBoxLayout(centre := QWidget())
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -132,6 +148,7 @@ class Window(QMainWindow):
             self.docks.append(dock)
 
     def find_species(self) -> None:
+        self._leave_studies()
         self.docks[1].show()
         self.side.setCurrentWidget(self.species_panel)
         self.species_panel.search.setFocus()
@@ -151,6 +168,24 @@ class Window(QMainWindow):
         self.card.dismiss()
         if index:
             self.edit_bar.toggle.setChecked(False)
+        # A study has settings of its own, and needs the room.
+        if isinstance(self.tabs.currentWidget(), StudyTab):
+            self._docks_to_restore += [dock for dock in self.docks if not dock.isHidden()]
+            for dock in self.docks:
+                dock.hide()
+        else:
+            while self._docks_to_restore:
+                self._docks_to_restore.pop().show()
+
+    def _leave_studies(self) -> None:
+        if isinstance(self.tabs.currentWidget(), StudyTab):
+            self.tabs.setCurrentIndex(0)
+
+    def _offer_exports(self) -> None:
+        for study in self.studies.values():
+            self.exports.removeAction(study.report.exports.menuAction())
+            if study.isVisible() and study.report.tables:
+                self.exports.insertMenu(self.exports.actions()[0], study.report.exports)
 
     def _editing_toggled(self, editing: bool) -> None:
         if editing:
@@ -192,12 +227,16 @@ class Window(QMainWindow):
         if self._closed:
             return
         self._closed = True
+        self._leave_studies()
         stored = QSettings()
         stored.setValue("layout/geometry", self.saveGeometry())
         stored.setValue("layout/docks", self.saveState())
         stored.setValue("layout/rows", self._splitters[0].saveState())
         stored.setValue("layout/columns", self._splitters[1].saveState())
         self.hide()  # at once: a compiler or an export may take a moment to finish
+        for study in self.studies.values():
+            study.work.drop()
+            study.work.tasks.close()
         self.recovery.close(keep_unsaved)
         self.session.close()
         self.closed.emit()

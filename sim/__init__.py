@@ -16,6 +16,7 @@ from sim.models.base import Model
 from sim.models.given import lotka_volterra
 from sim.models.mass_balance import mass_balance
 from sim.models.random_rates import random_rates
+from sim.studies.cascades.study import cascades
 from sim.studies.describe import describe
 from sim.studies.generate import generate, settle
 from sim.studies.results import Results
@@ -39,6 +40,7 @@ __all__ = [
     "Web",
     "__version__",
     "cascade_web",
+    "cascades",
     "describe",
     "generate",
     "lotka_volterra",

@@ -20,7 +20,7 @@ class Spec:
 
     label: str
     help: str
-    kind: type = float  # float, int, bool, str (one of `choices`) or tuple (a range of whole numbers)
+    kind: type = float  # float, int, bool, str (one of any `choices`) or tuple (a range of whole numbers)
     many: bool = False  # the value is a tuple of any number of these
     species: bool = False  # a str that names a species, or is one of `choices`; the study checks the name
     unit: str = ""
@@ -54,9 +54,10 @@ class Spec:
         if self.kind is bool:
             return bool(value)
         if self.kind is str:
-            if not isinstance(value, str) or not (self.species or value in self.choices):
-                if self.species:
-                    raise InputError(f"{self.label} must be the name of a species, not {value!r}.")
+            if self.species or not self.choices:
+                if not isinstance(value, str):
+                    raise InputError(f"{self.label} must be a name, not {value!r}.")
+            elif not isinstance(value, str) or value not in self.choices:
                 raise unknown(self.label.lower(), value, self.choices)
             return value
         if self.kind is tuple:

@@ -6,10 +6,9 @@ from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QTabWidget, QVBoxLayout, QWidget
 
 from gui.describe.heat_map import HeatMap
-from gui.describe.result_table import ResultTable
+from gui.result_table import ResultTable
 from gui.session import Session
 from gui.text import label
-from sim.files.export import table_rows
 from sim.models.base import Model
 from sim.studies.describe import MEANINGS, describe_study, finding
 from sim.studies.job import Stop
@@ -55,21 +54,21 @@ class DescribeTab(QWidget):
             return
         model = self._model = frame.record.initial
 
-        def work(stop: Stop) -> tuple[str, dict[str, list[Any]]]:
+        def work(stop: Stop) -> tuple[str, dict[str, Any]]:
             results = describe_study(model, stop)
-            return finding(results), {name: list(table_rows(results[name])) for name in self.tables}
+            return finding(results), {name: results[name] for name in self.tables}
 
         self._show(("Working it out…", {}))
         self.heat_map.show_model(model)
         self._session.tasks.start("Describing the web…", work, self._show, "describe")
 
-    def _show(self, described: tuple[str, dict[str, list[Any]]]) -> None:
+    def _show(self, described: tuple[str, dict[str, Any]]) -> None:
         self.finding.setText(described[0])
         for name, table in self.tables.items():
-            table.show_rows(described[1].get(name, []))
+            table.show_table(described[1].get(name))
 
     def _clicked(self, _index: QModelIndex) -> None:
         table = self.tables["species"]
         if self._model:
             rows = table.selectionModel().selectedRows()
-            self._session.select(self._model.web.index(table.rows.rows[index.row()][0]) for index in rows)
+            self._session.select(self._model.web.index(table.rows.value(index.row(), 0)) for index in rows)

@@ -39,3 +39,6 @@ class RunPanel(QWidget):
             self.form.show_values(
                 vars(status.frame.asked) | {"until": status.until}, vars(status.frame.settings)
             )
+            self.form.show_row(
+                "realisation", self.form.applies("realisation") and bool(status.frame.asked.realisation)
+            )

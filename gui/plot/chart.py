@@ -9,6 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF
 
+from gui.plot.axis import Axis
 from gui.plot.curves import Curves, curves, round_up
 from gui.plot.lines import Layer, Lines
 from gui.plot.marks import Mark, Marks
@@ -28,28 +29,9 @@ class Choices:
     dashed: bool = True
 
 
-class _Axis(pg.AxisItem):
-    def logTickValues(self, low: float, high: float, size: float, usual: list) -> list:
-        """Whole powers of ten, or finer ticks where the view is too narrow for those."""
-        if high - low < 0.5:
-            return usual[:1]
-        if high - low < 1.5:
-            ticks = [
-                power + math.log10(digit)
-                for power in range(math.floor(low), math.ceil(high))
-                for digit in (1, 2, 5)
-            ]
-            return [(1, [tick for tick in ticks if low <= tick <= high])]
-        step = math.ceil((high - low) * 22 / max(size, 22))
-        return [(step, list(range(math.ceil(low / step) * step, math.floor(high) + 1, step)))]
-
-    def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{10.0 ** min(value, 300):.5g}" for value in values]
-
-
 class Chart(pg.PlotWidget):
     def __init__(self, theme: Theme, *, for_print: bool = False) -> None:
-        super().__init__(axisItems={"left": _Axis("left")}, enableMenu=False)
+        super().__init__(axisItems={side: Axis(side) for side in ("left", "bottom")}, enableMenu=False)
         self.following = True  # the axes follow the run, until the user zooms
         self._for_print = for_print
         self._limits: object = None
@@ -70,12 +52,7 @@ class Chart(pg.PlotWidget):
         self._limits = self._look = None
         self.setBackground(theme.paper)
         for side in ("left", "bottom"):
-            axis = self.getAxis(side)
-            axis.setPen(pg.mkPen(theme.muted, cosmetic=not self._for_print))
-            axis.setTextPen(theme.ink)
-            axis.setTickFont(self._font)
-            axis.setStyle(maxTickLevel=1, maxTextLevel=0, tickLength=4)
-            axis.enableAutoSIPrefix(False)
+            self.getAxis(side).restyle(theme, self._font, self._for_print)
         self.getAxis("left").setWidth(62)
         self.getAxis("bottom").setLabel("Time")
 

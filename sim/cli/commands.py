@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from sim.cli import options, output
+from sim.cli.cascades import cascades_command
 from sim.engines.actions import SPECIES_ACTIONS
 from sim.errors import InputError
 from sim.files.export import print_csv
@@ -133,3 +134,6 @@ def run_command(workers: int | None, cluster: str | None, table: str, out: str |
         results = run_study(model, settings, team, trajectory=wanted)
     output.deliver(results, table, out, lambda: projects.from_run(found, model, settings, results))
     output.tell(f"{model.web.origin}\n{model.assumptions}\nSeed: {seed}")
+
+
+trophica.add_command(cascades_command)

@@ -16,7 +16,7 @@ from sim.files.source import content, read
 from sim.models.base import Model
 from sim.models.catalogue import MODEL, give_rates
 from sim.settings import Spec, specs
-from sim.studies.job import CLUSTER_HELP, WORKERS
+from sim.studies.job import CLUSTER, WORKERS
 from sim.web.foodweb import Web
 
 Decorator = Callable[[Any], Any]
@@ -114,7 +114,7 @@ source_options = together(
 crew_options = together(
     [
         option("workers", WORKERS),
-        click.option("--cluster", metavar="ADDRESS|local", help=CLUSTER_HELP),
+        click.option("--cluster", metavar="ADDRESS|local", help=CLUSTER.help),
     ]
 )
 

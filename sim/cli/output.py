@@ -40,9 +40,9 @@ def check_out(out: str | None, source: str) -> None:
         keep_source(os.path.join(out, f"{Path(source).stem}.csv"), source)
 
 
-def keep_source(out: str, source: str) -> None:
+def keep_source(out: str, source: str, flag: str = "--out") -> None:
     if os.path.exists(out) and os.path.exists(source) and os.path.samefile(out, source):
-        raise InputError(f"--out would overwrite the source, {source}; choose another name.")
+        raise InputError(f"{flag} would overwrite the source, {source}; choose another name.")
 
 
 def deliver(results: Results, table: str, out: str | None, project: Callable[[], Project]) -> None:

@@ -33,7 +33,7 @@ ENTRY = np.dtype(
 
 
 @kernel
-def _build_table(
+def build_table(
     caps: Ints,
     target: Ints,
     partner: Ints,
@@ -43,8 +43,9 @@ def _build_table(
     stack: Ints,
     cut: Floats,
     table: Any,
+    which: Ints,
 ) -> float:
-    """Fill `cut` and `table` by Vose's method. Returns the summed bounds."""
+    """Fill `cut`, `table` and `which` (each entry's event) by Vose's method. Returns the summed bounds."""
     kinds, total = len(rate), 0.0
     for e in range(kinds):
         weight[e] = rate[e] * (caps[target[e]] * caps[partner[e]])
@@ -84,7 +85,7 @@ def _build_table(
             entry.begin = cut[slot] if half else slot
             entry.scale = caps[target[e]] * caps[partner[e]] / (1 - share if half else share)
             entry.target, entry.partner = target[e], partner[e]
-            entry.change, entry.cap = change[e], caps[target[e]]
+            entry.change, entry.cap, which[2 * slot + half] = change[e], caps[target[e]], e
     return total
 
 
@@ -114,7 +115,7 @@ def _fire(counts: Ints, floor: int, cut: Floats, table: Any, state: Bits, limit:
 
 
 @kernel
-def _candidates_by(time: float, start: float, end: float, tried: int, key: Any, scratch: Bits) -> int:
+def candidates_by(time: float, start: float, end: float, tried: int, key: Any, scratch: Bits) -> int:
     """How many of an epoch's candidates have come by `time`, given that the last comes at `end`.
 
     The others are uniform in between, so the middle one's time is a Beta draw, and so on by halves. Each
@@ -134,18 +135,58 @@ def _candidates_by(time: float, start: float, end: float, tried: int, key: Any, 
 
 
 @inlined
-def _copy(source: Any, to: Any) -> None:
+def copy_into(source: Any, to: Any) -> None:
     # Slice assignment would add seconds of compilation.
     for i in range(min(len(source), len(to))):
         to[i] = source[i]
 
 
+@inlined
+def epoch_limit(kinds: int) -> int:
+    return _SHORT_EPOCH + max(min(_PER_KIND * kinds, _LONG_EPOCH), _LEAST_PER_KIND * kinds)
+
+
+@inlined
+def cap_of(count: int, clock: Floats) -> int:
+    return count + 1 + int(clock[WIDTH] * math.sqrt(count))
+
+
+@inlined
+def workspace(kinds: int) -> tuple[Floats, Ints, Floats, Any, Ints]:
+    """The last five arguments of `build_table`."""
+    table, which = np.empty(2 * kinds, ENTRY), np.empty(2 * kinds, np.int64)
+    return np.empty(kinds), np.empty(kinds, np.int64), np.empty(kinds), table, which
+
+
+@kernel
+def run_epoch(
+    events: Any, floor: int, clock: Floats, counts: Ints, state: Bits, caps: Ints, work: Any
+) -> tuple[int, int, int, float, Any]:
+    """Take `counts` and `state` through an epoch. Returns as `_fire`, then its end and its times' key."""
+    for i in range(len(counts) - 1):
+        caps[i] = cap_of(counts[i], clock)
+    caps[len(counts) - 1] = 1
+    target, partner, rate, change = events
+    weight, stack, cut, table, which = work
+    total = build_table(caps, target, partner, rate, change, weight, stack, cut, table, which)
+    tried, happened, leaver, end = 0, 0, -1, math.inf
+    if total > 0:
+        tried, happened, leaver = _fire(counts, floor, cut, table, state, epoch_limit(len(rate)))
+        end = clock[START] + gamma(state, float(tried)) / total
+    return tried, happened, leaver, end, next_bits(state)
+
+
+@inlined
+def close_epoch(clock: Floats, kinds: int, tried: int, happened: int, end: float) -> None:
+    # Any caps give the same distribution. These settle where half the epochs run to their full length.
+    clock[WIDTH] = min(max(clock[WIDTH] * (1.03 if tried < epoch_limit(kinds) else 0.97), 0.25), 8.0)
+    clock[START] = end
+    clock[EVENTS] += happened
+
+
 @kernel
 def advance(
-    target: Ints,
-    partner: Ints,
-    rate: Floats,
-    change: Ints,
+    events: Any,
     floor: int,
     ceiling: int,
     clock: Floats,
@@ -162,8 +203,7 @@ def advance(
     Returns the time reached and that species or -1; `now` gets the counts at that time. `clock`, `counts`
     and `state` stay at the start of the epoch that holds it, which the next call runs again.
     """
-    kinds, size = len(rate), len(counts)
-    limit = _SHORT_EPOCH + max(min(_PER_KIND * kinds, _LONG_EPOCH), _LEAST_PER_KIND * kinds)
+    kinds, size = len(events[0]), len(counts)
     # Allocated here, each thread's busy arrays lie apart from another's and share no cache line.
     caps, ahead, behind = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
     state_ahead, state_behind, scratch = (
@@ -171,21 +211,13 @@ def advance(
         np.empty(4, np.uint64),
         np.empty(4, np.uint64),
     )
-    weight, stack, cut = np.empty(kinds), np.empty(kinds, np.int64), np.empty(kinds)
-    table = np.empty(2 * kinds, ENTRY)
-    _copy(counts, ahead)
-    _copy(state, state_ahead)
+    work = workspace(kinds)
+    cut, table = work[2], work[3]
+    copy_into(counts, ahead)
+    copy_into(state, state_ahead)
     sampled = 0
     while True:
-        for i in range(size - 1):
-            caps[i] = ahead[i] + 1 + int(clock[WIDTH] * math.sqrt(ahead[i]))
-        caps[size - 1] = 1
-        total = _build_table(caps, target, partner, rate, change, weight, stack, cut, table)
-        tried, happened, leaver, start, end = 0, 0, -1, clock[START], math.inf
-        if total > 0:
-            tried, happened, leaver = _fire(ahead, floor, cut, table, state_ahead, limit)
-            end = start + gamma(state_ahead, float(tried)) / total
-        key = next_bits(state_ahead)
+        tried, happened, leaver, end, key = run_epoch(events, floor, clock, ahead, state_ahead, caps, work)
 
         # Times inside the epoch are answered by running its first candidates again.
         replayed = -1
@@ -195,27 +227,24 @@ def advance(
             if time >= end:
                 break
             if replayed < 0:
-                _copy(counts, behind)
-                _copy(state, state_behind)
+                copy_into(counts, behind)
+                copy_into(state, state_behind)
                 replayed = 0
-            due = _candidates_by(time, start, end, tried, key, scratch)
+            due = candidates_by(time, clock[START], end, tried, key, scratch)
             _fire(behind, floor, cut, table, state_behind, due - replayed)
             replayed = due
             if not is_sample:
-                _copy(behind, now)
+                copy_into(behind, now)
                 return until, -1
-            _copy(behind, out[sampled])
+            copy_into(behind, out[sampled])
             sampled += 1
 
-        # Any caps give the same distribution. These settle where half the epochs run to their full length.
-        clock[WIDTH] = min(max(clock[WIDTH] * (1.03 if tried < limit else 0.97), 0.25), 8.0)
-        clock[START] = end
-        clock[EVENTS] += happened
-        _copy(ahead, counts)
-        _copy(state_ahead, state)
+        close_epoch(clock, kinds, tried, happened, end)
+        copy_into(ahead, counts)
+        copy_into(state_ahead, state)
         budget -= tried + 4 * kinds
         if leaver >= 0 and floor < counts[leaver] <= ceiling:
             leaver = -1
         if leaver >= 0 or budget <= 0:
-            _copy(counts, now)
+            copy_into(counts, now)
             return end, leaver

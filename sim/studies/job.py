@@ -24,9 +24,12 @@ WORKERS = Spec(
 )
 
 
-CLUSTER_HELP = (
+CLUSTER = Spec(
+    "Cluster",
     "Run on Dask: a scheduler's address, such as tcp://host:8786, or local for processes on this machine. "
-    "Results do not depend on it."
+    "Results do not depend on it.",
+    kind=str,
+    optional=True,
 )
 
 
@@ -62,7 +65,7 @@ class Crew:
     executor: Executor
     stop: Stop  # set from outside to cancel; the study then raises CancelledError
     progress: Progress = _nobody
-    # Takes a function that gives the results so far, to be called at once or not at all.
+    # Takes a function that gives the results so far. It can be called later, on any thread, or never.
     offer: Callable[[Callable[[], Any]], None] = _nobody
 
     def part(self, start: float, end: float) -> "Crew":
@@ -126,10 +129,10 @@ def crew(
 ) -> Iterator[Crew]:
     """Threads, or a Dask cluster. `watchers` are a crew's `progress` and `offer`."""
     count, stop = WORKERS.check(workers) or cores(), stop or Stop()
-    if cluster:
+    if address := CLUSTER.check(cluster):
         from sim.studies.cluster import connected
 
-        with connected(cluster, count, stop) as executor:
+        with connected(address.strip(), count, stop) as executor:
             yield Crew(executor, stop, **watchers)
     else:
         with ThreadPoolExecutor(count, "trophica") as executor:

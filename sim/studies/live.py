@@ -24,7 +24,7 @@ class Extras(NamedTuple):
 
     layout: Mapping[str, tuple[float, float]] = {}  # where the user has put species
     own_rates: Model | None = None  # the latest model that no recipe could make again
-    results: Mapping[str, Mapping[str, Any]] = {}  # tables that came with the project, by study
+    results: Mapping[str, Mapping[str, Any]] = {}  # tables by study
 
 
 class Frame(NamedTuple):
@@ -70,15 +70,21 @@ class _Track(NamedTuple):
 
 
 class LiveRun:
-    """Only time changes a live run. Anything else makes a new one, so undo is keeping the old."""
+    """Only time changes a live run. Anything else makes a new one, so undo is keeping the old.
+
+    The settings' actions are a plan: each is applied when the run reaches its time.
+    """
 
     def __init__(self, model: Model, settings: RunSettings, extras: Extras | None = None) -> None:
         extras = extras or Extras()
         self.extras = extras if model.name in MODELS else extras._replace(own_rates=model)
-        self.model, self.asked, self.settings = model, settings, settings.resolved(model)
+        self._plan = tuple(sorted(settings.actions, key=lambda action: action.at))
+        self.model, self.asked = model, dataclasses.replace(settings, actions=())
+        self.settings = self.asked.resolved(model)
         history = History(len(model.web), LIVE_EVERY)
         self._run = _Track(Simulation(model, self.settings), history)
         self._without: _Track | None = None
+        self._follow_plan()
 
     @property
     def time(self) -> float:
@@ -105,9 +111,17 @@ class LiveRun:
     def advance(self, until: float) -> None:
         """A short spell of work towards `until`; see `Simulation.advance`."""
         if not self.lagging:
-            self._run.advance(until)
+            self._run.advance(min(until, self._plan[0].at) if self._plan else until)
+            self._follow_plan()
         if self._without and self.lagging:
             self._without.advance(self.time)
+
+    def _follow_plan(self) -> None:
+        if self._plan and self._plan[0].at <= self.time and not self.stopped:
+            due = [action for action in self._plan if action.at <= self.time]
+            self._plan = self._plan[len(due) :]
+            acted = self.acted(due)
+            self._run, self._without = acted._run, acted._without
 
     def run_to(self, until: float, stop: Stop) -> None:
         while (self.time < until and not self.stopped) or self.lagging:

@@ -111,13 +111,16 @@ def study_results(
     finding: str,
     tables: Mapping[str, Callable[[], Columns]],
     warnings: Iterable[str] = (),
+    **more: object,
 ) -> Results:
     """Results whose `settings` table holds enough to show them again and to repeat the study."""
     chosen = {
         name: json.dumps(value, ensure_ascii=False) if isinstance(value, tuple) else value
         for name, value in in_force(settings).items()
     }
-    described = provenance(study, model) | {"fingerprint": fingerprint(model)} | chosen | {"finding": finding}
+    described = (
+        provenance(study, model) | {"fingerprint": fingerprint(model)} | chosen | {"finding": finding} | more
+    )
     return Results(tables, described, warnings)
 
 

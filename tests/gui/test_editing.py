@@ -134,7 +134,7 @@ def test_the_describe_tab_follows_edits_and_sorts(user, table, chain):
     return_time = dict(sim.describe(chain).summary.values)["return_time"]
     assert tab.finding.text().endswith(f"stable, with a return time of {return_time:.3g}.")
     tab.tables["species"].sortByColumn(2, Qt.SortOrder.DescendingOrder)
-    assert [row[0] for row in tab.tables["species"].rows.rows] == ["Fox", "Hare", "Grass"]
+    assert [tab.tables["species"].rows.value(row, 0) for row in range(3)] == ["Fox", "Hare", "Grass"]
     tab.pages.setCurrentWidget(tab.heat_map)
     texts = {
         tab.heat_map.text_at(QPoint(x, y).toPointF()) for x in range(0, 600, 50) for y in range(0, 600, 50)

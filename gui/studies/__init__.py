@@ -1,0 +1,1 @@
+"""The study tabs: a form, progress, a finding, pictures and tables."""

@@ -1,0 +1,145 @@
+"""The Cascades tab."""
+
+import json
+import os
+from contextlib import suppress
+from typing import Any, ClassVar
+
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QPushButton
+
+from gui import recovery
+from gui.exports import Exporter
+from gui.session import Session
+from gui.studies.cascade_pictures import PICTURES
+from gui.studies.tab import Row, StudyTab
+from gui.text import tooltip
+from sim.errors import InputError
+from sim.files.checkpoint import Checkpoint
+from sim.models.base import Model
+from sim.studies.cascades import replay
+from sim.studies.cascades.forecast import forecast
+from sim.studies.cascades.settings import ANY, NO_CONTROL, CascadeSettings
+from sim.studies.cascades.study import cascades_study
+from sim.studies.cascades.tables import MEANINGS
+from sim.studies.job import Crew, Stop
+from sim.studies.pace import Forecast
+from sim.studies.results import Results, fingerprint, settings_from
+from sim.studies.run import RunSettings
+
+_UNFINISHED = "unfinished/cascades"  # in the preferences: the model and settings of a study to resume
+_MOST_CHECKPOINTS = 8
+
+
+def _checkpoint(model: Model, seed: int | None) -> Checkpoint:
+    """One of the latest few files, or none if that cannot be had: the study matters more."""
+    path = recovery.folder() / "studies" / f"{fingerprint(model)}-{seed}.checkpoint"
+    with suppress(OSError):
+        for old in sorted(path.parent.glob("*.checkpoint"), key=os.path.getmtime)[:-_MOST_CHECKPOINTS]:
+            if old != path:
+                old.unlink()
+    try:
+        return Checkpoint(path)
+    except InputError:
+        return Checkpoint(None)
+
+
+class CascadesTab(StudyTab):
+    name, title = "cascades", "Cascades"
+    question = (
+        "Once chance has killed one species, does controlling another delay the rest?\n\n"
+        "Start runs the web many times with individuals. At the first extinction each run branches, once for "
+        "each control, and the branches keep the same noise."
+    )
+    settings = CascadeSettings
+    fields = tuple(name for name in vars(CascadeSettings()) if name != "example")
+    first_values: ClassVar = {"until": 300.0}
+    pictures, meanings = PICTURES, MEANINGS
+    tables: ClassVar = {
+        "controls": "Controls",
+        "species": "Species",
+        "orders": "Orders",
+        "controlled_orders": "Controlled orders",
+        "effective": "Effective",
+        "timing": "Timing",
+        "best_delay": "Best delay",
+        "realisations": "Realisations",
+    }
+    sorted_by: ClassVar = {"controls": "p_holm"}
+    replayable = "controls", "orders", "controlled_orders", "realisations"
+    species_columns = "species", "control"
+
+    def __init__(self, session: Session, exporter: Exporter) -> None:
+        self.confirm, self.time_it = QPushButton("Confirm with exact"), QPushButton("Find the best delay")
+        self._offered: object = None
+        super().__init__(session, exporter)
+        self.confirm.setToolTip(tooltip("Repeat the study with the exact engine."))
+        self.time_it.setToolTip(tooltip("Try a range of delays for the control that leads the finding."))
+        for button in (self.confirm, self.time_it):
+            self.side.insertWidget(self.side.count() - 1, button)
+        self.confirm.clicked.connect(lambda: self._repeat(engine="exact"))
+        self.time_it.clicked.connect(self._time_it)
+        self.report.figure.clicked.connect(self._cell_clicked)
+
+    def study(self, model: Model, settings: CascadeSettings, team: Crew) -> Results:
+        with _checkpoint(model, settings.seed) as kept:
+            return cascades_study(model, settings, team, kept)
+
+    def forecast(self, model: Model, settings: CascadeSettings, stop: Stop, workers: int | None) -> Forecast:
+        return forecast(model, settings, stop, workers)
+
+    def replay(self, table: str, row: Row) -> RunSettings:
+        tables, number = self.report.tables, row.get("realisation")
+        if number is None:
+            first = None if row["primary"] == ANY else row["primary"]
+            number = replay.telling(tables, first, row["control"], row["species"])
+        return replay.as_run(tables, number, row.get("control", NO_CONTROL))
+
+    def row_chosen(self, table: str, row: Row) -> None:
+        super().row_chosen(table, row)
+        self.report.pick(
+            **{name.capitalize(): row[name] for name in ("primary", "control", "species") if row.get(name)}
+        )
+
+    def _cell_clicked(self, row: Row) -> None:
+        if "species" in row:
+            self.row_chosen("controls", row)
+            self.report.open_page(picture="Survival")
+
+    def _repeat(self, **changes: Any) -> None:
+        self.start(**vars(settings_from(CascadeSettings, self.report.found)) | changes)
+
+    def _time_it(self) -> None:
+        self._repeat(delays=self.form.values["delays"] or replay.delays_to_try(self.report.tables))
+        self.report.open_page(picture="Timing")
+
+    def _signature(self) -> str:
+        return json.dumps([self.model and fingerprint(self.model), self.form.values_in_force()])
+
+    def start(self, **values: Any) -> None:
+        super().start(**values)
+        if self.work.running:
+            QSettings().setValue(_UNFINISHED, self._signature())
+            QSettings().sync()
+
+    def ended(self, results: Results | None, how: str) -> None:
+        if how == "finished" or (how == "failed" and results is None):
+            QSettings().remove(_UNFINISHED)
+        super().ended(results, how)
+
+    def changed(self) -> None:
+        idle, found = self.current and not self.work.running, self.report.found
+        self.confirm.setVisible(idle and found.get("engine") == "leap")
+        self.time_it.setVisible(
+            idle and len(self.report.tables["controls"]) > 0 and not len(self.report.tables["best_delay"])
+        )
+        if self.work.running or not self.model or not (unfinished := str(QSettings().value(_UNFINISHED, ""))):
+            return
+        if self._offered is not self.model:
+            self._offered = self.model
+            with suppress(ValueError, TypeError):
+                model, values = json.loads(unfinished)
+                if model == fingerprint(self.model):
+                    self.form.show_values(vars(CascadeSettings(**values)))
+        if unfinished == self._signature():
+            self.button.setText("Resume")

@@ -1,0 +1,230 @@
+"""A study's results: the finding, pictures and tables, and their export."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QMenu,
+    QPushButton,
+    QSplitter,
+    QTabBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui import dialogs, pictures
+from gui.exports import CSV, EXCEL, PICTURES, Exporter
+from gui.result_table import ResultTable
+from gui.session import Session
+from gui.studies.figure import Figure, Picture, Tables, printed
+from gui.text import label, tooltip, without_flags
+from sim.files.export import write_tables
+from sim.studies.results import recorded
+
+
+def _bar(titles: Sequence[str]) -> QTabBar:
+    bar = QTabBar(expanding=False, drawBase=False)
+    for title in titles:
+        bar.addTab(title)
+    return bar
+
+
+def _strip(*parts: Any) -> QHBoxLayout:
+    """The first part on the left, the others on the right."""
+    row = QHBoxLayout()
+    row.addWidget(parts[0], 1)
+    for part in parts[1:]:
+        row.addLayout(part) if isinstance(part, QHBoxLayout) else row.addWidget(part)
+    return row
+
+
+class Report(QWidget):
+    """`titles` names the tables to show, in order. One that is missing or empty has no tab."""
+
+    row_chosen = Signal(str, object)  # a table's name, and its current row by column
+    replay_asked = Signal(str, object)
+
+    def __init__(
+        self,
+        session: Session,
+        exporter: Exporter,
+        study: str,
+        drawn: Sequence[Picture],
+        titles: Mapping[str, str],
+        meanings: Mapping[str, str],
+    ) -> None:
+        super().__init__()
+        self._session, self._exporter, self._study, self._drawn = session, exporter, study, drawn
+        self._titles = {**titles, "settings": "Settings"}
+        self._names: list[str] = []  # of the tables that have a tab
+        self.sorted_by: Mapping[str, str] = {}  # the column that a table is first sorted by
+        self.tables: Tables = {}
+        self.found: dict[str, Any] = {}  # the settings table by name
+        self.replayable: Callable[[str], bool] = lambda _table: False
+        self._picked: dict[str, str] = {}  # the user's own choices
+        self.pickers: dict[str, QComboBox] = {}
+        self.finding, self.notes = label(wrap=True, bold=True), label(wrap=True, muted=True)
+        self.finding.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.picture_bar, self.figure = _bar([one.title for one in drawn]), Figure(session.theme)
+        self.caption, self._picker_row = label(wrap=True, muted=True), QHBoxLayout()
+        self.table_bar, self.table = _bar([]), ResultTable(study, meanings)
+        self.replay = QPushButton("Replay")
+        self.replay.setToolTip(tooltip("Watch the selected row on the canvas. A double click does the same."))
+        self.exports = QMenu(f"{study.capitalize()}: this &study", self)
+        self.exports.addAction("All its tables to Excel…", lambda: self._save_tables(EXCEL))
+        self.exports.addAction("All its tables to a folder of CSV files…", self._save_folder)
+        self.exports.addAction("The table in view…", lambda: self._save_tables(CSV | EXCEL, self.table_name))
+        self.exports.addAction("The picture in view…", self._save_picture)
+        export = QPushButton("Export")
+        export.setMenu(self.exports)
+
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        for strip, parts, size in (
+            (_strip(self.picture_bar, self._picker_row), (self.figure, self.caption), 5),
+            (_strip(self.table_bar, self.replay, export), (self.table,), 3),
+        ):
+            column = QVBoxLayout(half := QWidget())
+            column.setContentsMargins(0, 2, 0, 2)
+            column.setSpacing(2)
+            column.addLayout(strip)
+            for at, part in enumerate(parts):
+                column.addWidget(part, at == 0)
+            splitter.addWidget(half)
+            splitter.setStretchFactor(splitter.count() - 1, size)
+        splitter.setSizes([650, 350])
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        for part in (self.finding, self.notes, splitter):
+            column.addWidget(part, part is splitter)
+
+        self.picture_bar.currentChanged.connect(self.draw)
+        self.table_bar.currentChanged.connect(self._show_table)
+        self.table.selectionModel().selectionChanged.connect(self._row_changed)
+        self.table.activated.connect(self.replay.click)
+        self.replay.clicked.connect(lambda: self.replay_asked.emit(self.table_name, self.table.current_row()))
+        session.theme_changed.connect(self.draw)
+        self._resized = QTimer(self, singleShot=True, interval=60)  # labels are chosen for the room they have
+        self._resized.timeout.connect(self.draw)
+        splitter.splitterMoved.connect(lambda: self._resized.start())
+
+    @property
+    def table_name(self) -> str:
+        return self._names[self.table_bar.currentIndex()] if self._names else ""
+
+    @property
+    def picture(self) -> Picture:
+        return self._drawn[self.picture_bar.currentIndex()]
+
+    @property
+    def picked(self) -> dict[str, str]:
+        return {name: box.currentText() for name, box in self.pickers.items()}
+
+    def show_tables(self, tables: Tables, found: dict[str, Any] | None = None) -> None:
+        self.tables, self.found = tables, found or recorded(tables)
+        self.finding.setText(str(self.found.get("finding") or ""))
+        self.set_notes()
+        if (names := [name for name in self._titles if name in tables and len(tables[name])]) != self._names:
+            shown, self._names = self.table_name, names
+            with QSignalBlocker(self.table_bar):
+                while self.table_bar.count():
+                    self.table_bar.removeTab(0)
+                for name in names:
+                    self.table_bar.addTab(self._titles[name])
+                self.table_bar.setCurrentIndex(names.index(shown) if shown in names else 0)
+        self._show_table()
+        self.draw()
+
+    def set_notes(self, *first: str) -> None:
+        notes = [*first, *(without_flags(str(text)) for text in reversed(self.found.get("warning", [])))]
+        self.notes.setText(" ".join(notes[:3]) + (" The Settings table has more." if notes[3:] else ""))
+        self.notes.setVisible(bool(notes))
+        self._row_changed()
+
+    def pick(self, **choices: str) -> None:
+        self._picked |= choices
+        self.draw()
+
+    def open_page(self, *, picture: str = "", table: str = "") -> None:
+        """Bring a picture into view by its title, or a table by its name."""
+        if picture:
+            self.picture_bar.setCurrentIndex([one.title for one in self._drawn].index(picture))
+        if table in self._names:
+            self.table_bar.setCurrentIndex(self._names.index(table))
+
+    def draw(self, *_: object) -> None:
+        if not self.tables or not self._drawn:
+            return
+        self._offer_choices(self.picture.choices(self.tables))
+        frame = self._session.frame
+        self.figure.theme, self.figure.species = (
+            self._session.theme,
+            frame.record.initial.species if frame else (),
+        )
+        self.figure.show_picture(self.picture, self.tables, self.picked)
+        self.caption.setText(self.picture.caption)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._resized.start()
+
+    def _offer_choices(self, choices: Mapping[str, Sequence[str]]) -> None:
+        choices = {name: options for name, options in choices.items() if options}
+        if list(choices) != list(self.pickers):
+            while (item := self._picker_row.takeAt(0)) and (widget := item.widget()):
+                widget.hide()
+                widget.deleteLater()
+            self.pickers = {name: QComboBox() for name in choices}
+            for name, box in self.pickers.items():
+                box.setAccessibleName(name)
+                box.setMaximumWidth(190)
+                box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+                box.textActivated.connect(lambda text, name=name: self.pick(**{name: text}))
+                self._picker_row.addWidget(label(name, muted=True))
+                self._picker_row.addWidget(box)
+        for name, box in self.pickers.items():
+            if not box.view().isVisible():  # a list that the user has open must hold still
+                box.clear()
+                box.addItems(list(choices[name]))
+                box.setCurrentText(self._picked.get(name, ""))
+
+    def _show_table(self, *_: object) -> None:
+        self.table.show_table(self.tables.get(self.table_name), self.sorted_by.get(self.table_name))
+        self._row_changed()
+
+    def _row_changed(self, *change: object) -> None:
+        row = self.table.current_row()
+        self.replay.setEnabled(row is not None and self.replayable(self.table_name))
+        if change and row is not None:
+            self.row_chosen.emit(self.table_name, row)
+
+    def _save_tables(self, kinds: Mapping[str, str], only: str | None = None) -> None:
+        tables = {name: self.tables[name] for name in ((only, "settings") if only else self.tables)}
+        what = f"{self._study}-{only}" if only else self._study
+        self._exporter.ask(what, what, kinds, lambda path: self._write(tables, path))
+
+    def _save_folder(self) -> None:
+        tables = self.tables
+        self._exporter.ask_for_folder(f"trophica-{self._study}", lambda path: self._write(tables, path))
+
+    def _write(self, tables: Tables, path: Path) -> None:
+        self._exporter.write(lambda: write_tables(tables, path), path)
+
+    def _save_picture(self) -> None:
+        picture, tables, picked, found = self.picture, self.tables, self.picked, self.found
+        choices = "".join(f"{name}: {choice}. " for name, choice in picked.items())
+        words = (
+            f"{picture.caption} {choices}{found.get('finding', '')} {found['web']}. {found['assumptions']}"
+        )
+
+        def chosen(path: Path) -> None:
+            paint, size = printed(picture, tables, picked, self.figure.species)
+            image = pictures.render(paint, size, words, path.suffix.lower())
+            self._exporter.write(lambda: pictures.save(image, path), path)
+
+        self._exporter.ask(
+            picture.title, dialogs.file_name(f"{self._study} {picture.title.lower()}"), PICTURES, chosen
+        )
