@@ -35,7 +35,7 @@ def option(name: str, spec: Spec, default: Any = None) -> Decorator:
             callback=lambda _context, _option, given: spec.check(given) if given else default,
         )
     metavar = "|".join(spec.choices) or {int: "N", float: "X", tuple: "LOW-HIGH"}[spec.kind]
-    shown = f"{default:g}" if isinstance(default, float) else default or None if spec.many else default
+    shown = f"{default:g}" if isinstance(default, float) else None if spec.many else default
     return click.option(
         flag,
         metavar=metavar + (",…" if spec.many else ""),
@@ -104,7 +104,7 @@ source_options = together(
             "assignments",
             metavar="NAME=VALUE[@T]",
             multiple=True,
-            help="Set e, m, kappa, r, SPECIES.growth, SPECIES.self_regulation or SPECIES.density. "
+            help="Set a parameter of the model, such as e or w_m, or of one species, such as SPECIES.growth. "
             "In a run, @T sets it at that time. Repeatable.",
         ),
     ]

@@ -9,9 +9,10 @@ import numpy as np
 from sim.arrays import Floats, with_own_arrays
 from sim.models.base import Events, Model, Pressures
 from sim.seeds import SEED, seed_or_fresh
-from sim.settings import Settings, Spec, setting
+from sim.settings import Settings, Spec, setting, specs
 
 UNBOUNDED = 1e15  # a density past this grows without bound
+SMALLEST = 1e-300  # stands in for a threshold of 0, so that no survivor is a denormal number
 
 COUNTING = ("exact", "leap")  # the engines that follow individuals
 NOISY = COUNTING  # those that need a seed
@@ -19,12 +20,14 @@ NOISY = COUNTING  # those that need a seed
 _ENGINE = Spec(
     "Engine",
     "ode follows smooth densities, the same every time. exact follows every birth and death, "
-    "so small populations can die out by chance. leap approximates exact, and is as fast on any area.",
+    "so small populations can die out by chance. leap approximates exact, and is as fast on any area. "
+    "steps follows densities in fixed steps, as some papers do; a long step can make extinctions of its own.",
     kind=str,
     choices={
         "ode": "Densities (ode)",
         "exact": "Individuals (exact)",
         "leap": "Individuals, approximate (leap)",
+        "steps": "Densities, fixed steps (steps)",
     },
 )
 _THRESHOLD = Spec(
@@ -35,7 +38,7 @@ _THRESHOLD = Spec(
     low=0,
     high=1e14,
     optional=True,
-    only_if=("engine", ("ode",)),
+    only_if=("engine", ("ode", "steps")),
 )
 _AREA = Spec(
     "Area",
@@ -58,13 +61,27 @@ _EXTINCT_AT = Spec(
 )
 _STEP = Spec(
     "Step",
-    "The longest step of leap. By default the step follows the fastest species' rate of turnover.",
+    "The step of steps, by default 1. For leap it is the longest step, "
+    "and by default the step follows the fastest species' rate of turnover.",
     unit="time units",
     low=1e-9,
     high=1e12,
     optional=True,
-    only_if=("engine", ("leap",)),
+    only_if=("engine", ("leap", "steps")),
 )
+# For the `until` of an engine's settings: None becomes the engine's `horizon` as they are made.
+HORIZON = Spec(
+    "Run until",
+    "The time at which the run ends. The default is 1000, or 100 under steps.",
+    unit="time units",
+    low=0,
+    high=1e12,
+    optional=True,
+)
+
+
+def horizon(engine: str) -> float:
+    return 100.0 if engine == "steps" else 1000.0
 
 
 @dataclass(frozen=True)
@@ -75,6 +92,11 @@ class EngineSettings(Settings):
     extinct_at: int = setting(_EXTINCT_AT, 1)
     seed: int | None = setting(SEED, None)
     step: float | None = setting(_STEP, None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if specs(type(self)).get("until") is HORIZON and vars(self)["until"] is None:
+            object.__setattr__(self, "until", horizon(self.engine))
 
     def noise(self, replicate: int) -> tuple[int, bool]:
         """The number of a replicate's stream, and whether the run must keep to that noise after an action."""
@@ -87,6 +109,7 @@ class EngineSettings(Settings):
             threshold=model.threshold if self.threshold is None else self.threshold,
             area=model.area if self.area is None else self.area,
             seed=seed_or_fresh(self.seed),
+            step=self.step or (1.0 if self.engine == "steps" else None),
         )
 
 
@@ -133,6 +156,19 @@ class Engine(ABC):
     def copy(self) -> Self:
         """An engine that will follow the same path on its own."""
         return with_own_arrays(self)
+
+
+class Densities(Engine):
+    """An engine that follows densities, down to the threshold."""
+
+    most = UNBOUNDED / 10
+
+    def __init__(self, model: Model, settings: EngineSettings, replicate: int) -> None:
+        given = settings.threshold
+        self.floor = np.maximum(
+            0.01 * model.start if given is None else np.full(len(model.web), given), SMALLEST
+        )
+        self.absence = f"at or below the threshold of {given or 0:g}; lower the threshold"
 
 
 class Counting(Engine):

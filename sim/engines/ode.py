@@ -2,28 +2,15 @@
 
 from typing import TYPE_CHECKING, Self
 
-import numpy as np
-
 from sim.arrays import Floats
-from sim.engines.base import UNBOUNDED, Engine, EngineSettings, runaway
+from sim.engines.base import Densities, runaway
 from sim.models.base import Model, Pressures
 
 if TYPE_CHECKING:
     from sim.engines.ode_stepper import Stepper
 
-_SMALLEST = 1e-300  # stands in for a threshold of 0, so that no survivor is a denormal number
 
-
-class Ode(Engine):
-    most = UNBOUNDED / 10
-
-    def __init__(self, model: Model, settings: EngineSettings, replicate: int) -> None:
-        given = settings.threshold
-        self.floor = np.maximum(
-            0.01 * model.start if given is None else np.full(len(model.web), given), _SMALLEST
-        )
-        self.absence = f"at or below the threshold of {given or 0:g}; lower the threshold"
-
+class Ode(Densities):
     def restart(self, time: float, abundance: Floats, model: Model, pressures: Pressures) -> None:
         self.time, self.abundance, self._model, self._pressures = time, abundance, model, pressures
         self.stepper: Stepper | None = None

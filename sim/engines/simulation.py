@@ -26,6 +26,10 @@ def engine_class(name: str) -> type[Engine]:
         from sim.engines.leap import Leap
 
         return Leap
+    if name == "steps":
+        from sim.engines.steps import Steps
+
+        return Steps
     from sim.engines.ode import Ode
 
     return Ode

@@ -26,10 +26,11 @@ from sim.version import __version__
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SUFFIX = ".trophica"
 _MAIN = "project.json"
-_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}  # from each version to the next
+# From each version to the next. Format 2 only adds models, engines and settings, which a reader of 1 lacks.
+_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: lambda document: document}
 _ACTIONS: dict[str, type[Action]] = {kind.kind: kind for kind in SPECIES_ACTIONS}
 _ACTIONS[SetParameter.kind] = SetParameter
 

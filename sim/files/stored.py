@@ -9,6 +9,7 @@ from sim.arrays import Floats
 from sim.engines.base import EngineSettings
 from sim.errors import InputError
 from sim.models.base import Model
+from sim.models.competition import Competition
 from sim.models.given import GivenRates, check_rates
 from sim.models.lotka_volterra import LotkaVolterra, Rates, Recipe
 from sim.models.mass_balance import MassBalance
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Plain = dict[str, Any]
-_RECIPES: dict[str, type[Recipe]] = {kind.name: kind for kind in (GivenRates, MassBalance, RandomRates)}
+_RECIPES: dict[str, type[Recipe]] = {
+    kind.name: kind for kind in (GivenRates, MassBalance, RandomRates, Competition)
+}
 _COLUMN_TYPES = {"b": "boolean", "i": "integer", "u": "integer", "f": "real"}  # by NumPy's kind
 
 

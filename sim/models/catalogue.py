@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sim.errors import InputError
 from sim.models.base import Model
+from sim.models.competition import competition
 from sim.models.mass_balance import mass_balance
 from sim.models.random_rates import random_rates
 from sim.settings import Spec
@@ -20,6 +21,7 @@ class Kind(NamedTuple):
 MODELS = {
     "mass-balance": Kind("Mass balance", lambda web, _seed: mass_balance(web)),
     "random": Kind("Random rates", lambda web, seed: random_rates(web, seed=seed)),
+    "competition": Kind("Competition", lambda web, _seed: competition(web)),
 }
 MODEL = Spec(
     "Model",
@@ -37,9 +39,13 @@ def give_rates(source: Web | Model, name: str | None = None, seed: int | None = 
         if name is None:
             return source
         built = MODELS[name].build(source.web, seed)
-        on_one_scale = built.threshold is not None and source.threshold is not None  # neither uses biomasses
-        return replace(built, area=source.area) if on_one_scale else built
+        return replace(built, area=source.area) if _near_one(built) and _near_one(source) else built
     return MODELS[name or "mass-balance"].build(source, seed)
+
+
+def _near_one(model: Model) -> bool:
+    """Whether its densities are of the order of 1, as those of biomasses and of competition are not."""
+    return model.threshold is not None and model.name != "competition"
 
 
 def any_rates(source: Web | Model) -> Model:

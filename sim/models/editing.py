@@ -1,6 +1,6 @@
 """Changing a model's web or its rates. Each edit returns a new model, so undo is keeping the old.
 
-A mass-balance model balances itself again. Any other keeps its numbers, as rates of its own.
+A mass-balance or competition model balances itself again. Any other keeps its numbers, as rates of its own.
 """
 
 import dataclasses
@@ -14,7 +14,7 @@ from sim.errors import InputError
 from sim.models.base import Model
 from sim.models.given import own_rates
 from sim.models.lotka_volterra import SPECIES_PARAMETERS, LotkaVolterra, Rates
-from sim.models.mass_balance import MassBalance, mass_balance
+from sim.models.mass_balance import mass_balance
 from sim.settings import Spec
 from sim.web.foodweb import Links, Web
 
@@ -67,7 +67,7 @@ def _edited(web: Web, **parts: object) -> Web:
 def _rebuilt(model: Model, web: Web, rates: Rates, names: Mapping[str, str] | None = None) -> Model:
     """`rates` are used unless the model balances its own. `names` gives renamed species their new names."""
     model = _lotka_volterra(model)
-    if not isinstance(model.recipe, MassBalance):
+    if not model.recipe.follows_web:
         return _as_own(model, web, rates)
     edits = {}
     for key, value in model.edits:
@@ -133,7 +133,7 @@ def add_link(model: Model, prey: str, predator: str) -> Model:
 def set_weights(model: Model, weights: Mapping[tuple[str, str], float]) -> Model:
     """Set diet weights by (prey, predator). A weight of 0 deletes the link."""
     web, (growth, a, density, _) = model.web, _rates(model)
-    matrix, balances = web.matrix.copy(), isinstance(_lotka_volterra(model).recipe, MassBalance)
+    matrix, balances = web.matrix.copy(), _lotka_volterra(model).recipe.follows_web
     efficiency = model.parameters()["e"].value if "e" in model.parameters() else _EFFICIENCY
     for (prey, predator), given in weights.items():
         i, j, weight = web.index(prey), web.index(predator), WEIGHT.check(given)

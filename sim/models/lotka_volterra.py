@@ -52,6 +52,7 @@ class Recipe(Settings, ABC):
 
     name: ClassVar[str]
     assumptions: ClassVar[str]
+    follows_web: ClassVar[bool] = False  # an edit to the web makes the rates anew
 
     @abstractmethod
     def rates(self, web: Web) -> Rates: ...

@@ -47,6 +47,7 @@ class MassBalance(Recipe):
         "Lotka–Volterra, with rates chosen so that each consumer's intake pays for its losses. "
         "The rates, and any densities that the file does not give, are assumptions, not measurements."
     )
+    follows_web = True
 
     efficiency: float = setting(_EFFICIENCY, 0.5)
     death_rate: float = setting(_DEATH_RATE, 0.2)

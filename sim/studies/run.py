@@ -10,7 +10,7 @@ import numpy as np
 
 from sim.arrays import Floats
 from sim.engines.actions import Action
-from sim.engines.base import NOISY, EngineSettings
+from sim.engines.base import HORIZON, NOISY, EngineSettings, horizon
 from sim.engines.simulation import NO_TIMES, Simulation
 from sim.errors import InputError
 from sim.models.base import Model, need_model
@@ -45,7 +45,7 @@ _REALISATION = Spec(
 
 @dataclass(frozen=True)
 class RunSettings(EngineSettings):
-    until: float = setting(UNTIL, 1000.0)
+    until: float = setting(HORIZON, None)
     every: float | None = setting(_EVERY, None)
     replicates: int = setting(_REPLICATES, 1)
     realisation: int | None = setting(_REALISATION, None)
@@ -58,7 +58,7 @@ class RunSettings(EngineSettings):
 def simulate(
     model: Model,
     *,
-    until: float = 1000.0,
+    until: float | None = None,
     actions: Iterable[Action] = (),
     engine: str = "ode",
     threshold: float | None = None,
@@ -74,15 +74,17 @@ def simulate(
 ) -> Results:
     """Run a model. Returns the tables `final`, `extinctions`, `trajectory` and `actions`.
 
-    `engine` is 'ode' (densities, extinct at `threshold`), or 'exact' or 'leap' (individuals on `area`,
-    extinct at `extinct_at`). The result depends on neither `every` nor `workers`.
+    `engine` is 'ode' or 'steps' (densities, extinct at `threshold`), or 'exact' or 'leap' (individuals on
+    `area`, extinct at `extinct_at`). `until` is 1000, or 100 under 'steps'.
+    The result depends on neither `every` nor `workers`.
     """
     need_model(model, "simulate")
     listed = (actions,) if isinstance(actions, Action) else tuple(actions or ())
     if not all(isinstance(action, Action) for action in listed):
         raise InputError('actions must be a list of actions, such as [Remove("Cod", at=20)].')
+    end = horizon(engine) if until is None else until
     settings = RunSettings(
-        engine, threshold, area, extinct_at, seed, step, until, every, replicates, realisation, listed
+        engine, threshold, area, extinct_at, seed, step, end, every, replicates, realisation, listed
     )
     with crew(workers, cluster) as team:
         return run_study(model, settings, team)
@@ -106,7 +108,8 @@ def run_study(model: Model, settings: RunSettings, team: Crew, *, trajectory: bo
         for action in settings.actions
         if action.at > settings.until
     ]
-    return run_results(job.results(team), dataclasses.replace(settings, every=spacing(settings)), warnings)
+    spaced = dataclasses.replace(settings, every=spacing(settings))
+    return run_results(job.results(team), spaced, warnings, team.stop.check)
 
 
 def spacing(settings: RunSettings) -> float:

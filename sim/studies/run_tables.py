@@ -1,5 +1,6 @@
 """The tables of a run, the same from the command line and from the window."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from sim.engines import causes
 from sim.engines.actions import SetParameter, SpeciesAction
 from sim.engines.base import EngineSettings
 from sim.engines.simulation import Record, Simulation
+from sim.engines.step_check import step_warnings
 from sim.settings import in_force
 from sim.studies.results import Columns, Results, provenance
 
@@ -19,7 +21,12 @@ class Replicate(NamedTuple):
     samples: Floats
 
 
-def run_results(replicates: list[Replicate], settings: EngineSettings, warnings: list[str]) -> Results:
+def run_results(
+    replicates: list[Replicate],
+    settings: EngineSettings,
+    warnings: list[str],
+    check: Callable[[], None] = lambda: None,
+) -> Results:
     records = [replicate.record for replicate in replicates]
     stopped = [(number, record.stopped) for number, record in enumerate(records, 1) if record.stopped]
     if len(stopped) > 1:
@@ -38,7 +45,9 @@ def run_results(replicates: list[Replicate], settings: EngineSettings, warnings:
     described = provenance("run", records[0].initial) | in_force(settings)
     if described.get("threshold", 0) is None:
         described["threshold"] = "1% of each species' start"
-    return Results(tables, described, [*records[0].warnings, *warnings])
+    return Results(
+        tables, described, [*records[0].warnings, *warnings, *step_warnings(records[0], settings, check)]
+    )
 
 
 def _abundances(values: Floats, record: Record) -> np.ndarray:

@@ -15,17 +15,19 @@ pytestmark = pytest.mark.parametrize("engine", specs(EngineSettings)["engine"].c
 
 ACTIONS = [sim.Scale("s1", 0.5, at=7.3), sim.Mortality("s9", 0.4, at=20), sim.Remove("s34", at=41.5)]
 AREA = 100_000
+FINE = {"steps": {"step": 1e-3}}
 
 
 def densities(model, engine, **settings):
     """Each species' density by time; counts are on an area so large that they follow the densities."""
-    run = sim.simulate(model, engine=engine, area=AREA if engine in COUNTING else None, seed=1, **settings)
+    settings |= {"area": AREA} if engine in COUNTING else FINE.get(engine, {})
+    run = sim.simulate(model, engine=engine, seed=1, **settings)
     table = run.trajectory.pivot(index="time", columns="species", values="abundance")
     return table / (AREA if engine in COUNTING else 1), run
 
 
 def close_to(expected, engine):
-    return pytest.approx(expected, rel=0.03 if engine in NOISY else 1e-7)
+    return pytest.approx(expected, rel=0.03 if engine in NOISY else 2e-3 if engine == "steps" else 1e-7)
 
 
 def alone(growth):
@@ -146,7 +148,7 @@ def test_a_cull_to_below_the_threshold_is_a_removal(engine):
 
 def test_unbounded_growth_stops_the_run_and_keeps_the_results(engine):
     model = sim.lotka_volterra(["Weed", "Moss"], [1, 0.1], [[0, 0], [0, -0.1]], [1, 1])
-    run = sim.simulate(model, engine=engine, until=1000, seed=1)
+    run = sim.simulate(model, engine=engine, until=1000, seed=1, **FINE.get(engine, {}))
     assert "Weed grows without bound" in run.warnings[-1]
     assert run.trajectory.time.max() == pytest.approx(
         math.log({"exact": 1e5, "leap": 1e12}.get(engine, 1e15)), rel=0.02
