@@ -35,7 +35,7 @@ class Session(QObject):
         self.hover: int | None = None
         self.theme = LIGHT
         self.tasks, self.saves = Tasks(self, threads=2), Tasks(self, threads=1)  # saves must keep their order
-        self.runner = Runner(DEFAULT_SPEED, RunSettings.until)
+        self.runner = Runner(DEFAULT_SPEED, RunSettings().until)
         self.is_new = True  # whether the latest `opened` is another project, not an edit of this one
         self._waiting: list[tuple[int, Callable[[], None]]] = []
         self._sent = 0

@@ -13,9 +13,11 @@ from sim.files.project import Project
 from sim.files.source import read_model, read_project, read_web
 from sim.files.writers import write_web
 from sim.models.base import Model
+from sim.models.competition import competition
 from sim.models.given import lotka_volterra
 from sim.models.mass_balance import mass_balance
 from sim.models.random_rates import random_rates
+from sim.studies.calibrate import calibrate
 from sim.studies.cascades.study import cascades
 from sim.studies.describe import describe
 from sim.studies.generate import generate, settle
@@ -39,8 +41,10 @@ __all__ = [
     "Suppress",
     "Web",
     "__version__",
+    "calibrate",
     "cascade_web",
     "cascades",
+    "competition",
     "describe",
     "generate",
     "lotka_volterra",

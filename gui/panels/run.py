@@ -8,7 +8,7 @@ from gui.forms import Form
 from gui.session import Session
 from sim.engines.base import NOISY
 from sim.settings import specs
-from sim.studies.run import RunSettings
+from sim.studies.run import UNTIL, RunSettings
 
 _NAMES = [name for name in specs(RunSettings) if name != "replicates"]
 
@@ -21,6 +21,7 @@ class RunPanel(QWidget):
         described = specs(RunSettings)
         every = "The spacing of exported trajectories. The default is the plot's, which widens with time."
         described["every"] = dataclasses.replace(described["every"], label="Export every", help=every)
+        described["until"] = UNTIL
         described["seed"] = dataclasses.replace(described["seed"], only_if=("engine", NOISY))
         self.form = Form({name: described[name] for name in _NAMES}, vars(RunSettings()))
         QVBoxLayout(self).addWidget(self.form)

@@ -84,10 +84,11 @@ class Report(QWidget):
         export.setMenu(self.exports)
 
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        for strip, parts, size in (
+        halves: tuple[tuple[QHBoxLayout, Sequence[QWidget], int], ...] = (
             (_strip(self.picture_bar, self._picker_row), (self.figure, self.caption), 5),
             (_strip(self.table_bar, self.replay, export), (self.table,), 3),
-        ):
+        )
+        for strip, parts, size in halves:
             column = QVBoxLayout(half := QWidget())
             column.setContentsMargins(0, 2, 0, 2)
             column.setSpacing(2)
@@ -99,8 +100,9 @@ class Report(QWidget):
         splitter.setSizes([650, 350])
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
-        for part in (self.finding, self.notes, splitter):
-            column.addWidget(part, part is splitter)
+        column.addWidget(self.finding)
+        column.addWidget(self.notes)
+        column.addWidget(splitter, 1)
 
         self.picture_bar.currentChanged.connect(self.draw)
         self.table_bar.currentChanged.connect(self._show_table)

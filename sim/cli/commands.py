@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from sim.cli import options, output
+from sim.cli.calibrate import calibrate_command
 from sim.cli.cascades import cascades_command
 from sim.engines.actions import SPECIES_ACTIONS
 from sim.errors import InputError
@@ -136,4 +137,5 @@ def run_command(workers: int | None, cluster: str | None, table: str, out: str |
     output.tell(f"{model.web.origin}\n{model.assumptions}\nSeed: {seed}")
 
 
-trophica.add_command(cascades_command)
+for command in (cascades_command, calibrate_command):
+    trophica.add_command(command)
