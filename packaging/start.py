@@ -2,6 +2,7 @@
 
 python3 packaging/start.py                 the window
 python3 packaging/start.py test [ARGS]     the tests
+python3 packaging/start.py verify          the slow statistical checks
 python3 packaging/start.py benchmark       the benchmarks
 python3 packaging/start.py ARGS            the same as `trophica ARGS`
 """
@@ -20,6 +21,7 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 
 TOOLS = {  # the module to run, and its pins
     "test": ("pytest", "requirements-dev.txt"),
+    "verify": ("tests.verification", "requirements-dev.txt"),
     "benchmark": ("tests.benchmarks", "requirements-benchmark.txt"),
 }
 INSTALLERS = {

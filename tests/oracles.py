@@ -31,14 +31,30 @@ def scipy_run(growth, interactions, start, until, threshold=1e-3, **solver):
 
 
 @numba.njit(cache=True)
-def direct_method(growth, interactions, mortality, start, area, until, replicates, seed):
-    """Gillespie's direct method, extinct at one. Returns final counts and min(loss time, until)."""
+def direct_method(
+    given_growth,
+    interactions,
+    given_mortality,
+    start,
+    area,
+    until,
+    replicates,
+    seed,
+    control=(0, np.inf, 1.0, 0.0, 1.0),
+):
+    """Gillespie's direct method, extinct at one. Returns final counts and min(loss time, until).
+
+    `control` is a species, a delay after the first loss, and then a factor on its count, an added mortality
+    and a factor on its growth rate.
+    """
+    target, delay, count_factor, added, growth_factor = control
     np.random.seed(seed)
-    size = len(growth)
+    size = len(start)
     finals, lost = np.zeros((replicates, size)), np.full((replicates, size), until)
     rates = np.zeros(2 * size)  # each species' gains, then its losses
     for replicate in range(replicates):
-        n, time = np.floor(area * start), 0.0
+        n, time, due = np.floor(area * start), 0.0, np.inf
+        growth, mortality = given_growth.copy(), given_mortality.copy()
         while True:
             total = 0.0
             for i in range(size):
@@ -51,6 +67,14 @@ def direct_method(growth, interactions, mortality, start, area, until, replicate
             if total == 0:
                 break
             time += np.random.exponential(1 / total)
+            if due < min(time, until):
+                time, due = due, np.inf
+                n[target] = np.floor(n[target] * count_factor + 0.5)
+                if n[target] <= 1:
+                    n[target], lost[replicate, target] = 0, min(time, lost[replicate, target])
+                mortality[target] += added
+                growth[target] *= growth_factor
+                continue
             if time > until:
                 break
             event, left = 0, np.random.random() * total - rates[0]
@@ -60,6 +84,7 @@ def direct_method(growth, interactions, mortality, start, area, until, replicate
             i = event % size
             n[i] += 1 if event < size else -1
             if n[i] <= 1:
+                due = time + delay if lost[replicate].min() == until else due
                 n[i], lost[replicate, i] = 0, time
         for i in range(size):
             finals[replicate, i] = n[i]

@@ -13,6 +13,7 @@ from gui.theme import Theme
 
 class Axis(pg.AxisItem):
     _names: Sequence[str] = ()
+    _slanted = False
 
     def restyle(self, theme: Theme, font: QFont, for_print: bool) -> None:
         self.setPen(pg.mkPen(theme.muted, cosmetic=not for_print))
@@ -48,6 +49,10 @@ class Axis(pg.AxisItem):
             self.setWidth(widest + 10 + title)
         else:
             self.setHeight((0.87 * widest if self._slanted else 0) + metrics.height() + 4 + title)
+
+    def boundingRect(self) -> QRectF:
+        """Slanted names reach to the left of the axis."""
+        return super().boundingRect().adjusted(-90 * self._slanted, 0, 0, 0)
 
     def paint(self, painter: QPainter, *more: Any) -> None:
         super().paint(painter, *more)

@@ -38,12 +38,29 @@ def _effects(figure: Figure, tables: Tables, picked: Picked) -> None:
     rows = rows[(rows.primary == picked.get("Primary")) & rows.species.isin(species := _at_risk(tables))]
     if rows.empty:
         return figure.say("There is no control to compare.")
-    controls, theme = list(rows.control.unique()), figure.theme
+    controls, theme, titles = list(rows.control.unique()), figure.theme, []
+    size = rows.change_percent.abs() + 1e6 * (rows.verdict != "unclear")
+    rooms = (
+        (150, 150)
+        if figure.for_print
+        else ((figure.width() - 220) // 24, max((figure.height() - 150) // 14, 8))
+    )
+    for names, column, room, title in zip(
+        (species, controls),
+        ("species", "control"),
+        rooms,
+        ("Change in the mean time to extinction of", "Control"),
+        strict=True,
+    ):
+        kept = set(size.groupby(rows[column]).max().nlargest(room).index)
+        titles.append(title + (f" (top {room} of {len(names)})" if len(names) > room else ""))
+        names[:] = [name for name in names if name in kept]
+    rows = rows[rows.species.isin(species) & rows.control.isin(controls)]
     x = rows.species.map({name: at for at, name in enumerate(species)}).to_numpy(float)
     y = rows.control.map({name: at for at, name in enumerate(controls)}).to_numpy(float)
     change, clear = rows.change_percent.to_numpy(), (rows.verdict != "unclear").to_numpy()
     strength = np.where(clear, np.ceil(np.clip(np.sqrt(np.abs(change) / 100), 0.25, 1) * 8) / 8, 0)
-    plot = figure.panel("Change in the mean time to extinction of", "Control")
+    plot = figure.panel(*titles)
     for shade in np.unique(signed := strength * np.sign(change)):
         colour = (
             faded(theme.prey if shade > 0 else theme.predator, abs(shade))
@@ -54,7 +71,7 @@ def _effects(figure: Figure, tables: Tables, picked: Picked) -> None:
         plot.addItem(
             pg.BarGraphItem(x=x[cells], y=y[cells], width=0.96, height=0.94, brush=colour, pen=pg.mkPen(None))
         )
-    if len(species) <= 16 and len(controls) <= 14:
+    if len(species) <= 16 and len(controls) <= 16:
         for across, up, value, weight in zip(x, y, change, strength, strict=True):
             text = (
                 f"{value:+.{0 if abs(value) >= 10 else 1}f}%".replace("-", "−") if abs(value) >= 0.05 else "0"
@@ -68,7 +85,7 @@ def _effects(figure: Figure, tables: Tables, picked: Picked) -> None:
             )
     plot.invertY()
     plot.setRange(xRange=(-0.5, len(species) - 0.5), yRange=(-0.5, len(controls) - 0.5), padding=0)
-    figure.name_ticks(plot, "bottom", species, 120)
+    figure.name_ticks(plot, "bottom", species, 170 if figure.for_print else 100)
     figure.name_ticks(plot, "left", controls)
     figure.print_size = QSize(max(960, 14 * len(species) + 220), max(420, 14 * len(controls) + 180))
 

@@ -114,11 +114,12 @@ class CascadesTab(StudyTab):
         self.report.open_page(picture="Timing")
 
     def _signature(self) -> str:
-        return json.dumps([self.model and fingerprint(self.model), self.form.values_in_force()])
+        return json.dumps([self.model and fingerprint(self.model), vars(self.asked())])
 
     def start(self, **values: Any) -> None:
         super().start(**values)
         if self.work.running:
+            self._offered = self.model
             QSettings().setValue(_UNFINISHED, self._signature())
             QSettings().sync()
 

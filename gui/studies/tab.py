@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from gui import preferences
 from gui.exports import Exporter
-from gui.forms import Form
+from gui.forms import Form, as_text
 from gui.session import Session
 from gui.studies.figure import Picture, Tables
 from gui.studies.report import Report
@@ -33,7 +33,7 @@ from sim.models.base import Model
 from sim.seeds import seed_or_fresh
 from sim.settings import specs
 from sim.studies.job import Crew, Stop
-from sim.studies.pace import Forecast
+from sim.studies.pace import Forecast, duration
 from sim.studies.results import Results, fingerprint, recorded, settings_from
 from sim.studies.run import RunSettings
 
@@ -176,6 +176,8 @@ class StudyTab(QWidget):
             self._kept = results
         self._show(self._kept)  # type: ignore[arg-type]
         self._refresh()
+        self._soon.stop()  # nothing new has been asked, so there is nothing to forecast
+        self.status.setText(f"{how.capitalize()} after {duration(self.work.seconds)}.")
 
     def row_chosen(self, table: str, row: Row) -> None:
         if self.model:
@@ -265,7 +267,7 @@ class StudyTab(QWidget):
             self.status.setText(str(found))
             self._suggested = found.changes if isinstance(found, Forecast) else {}
             changes = [
-                f"{self.form.specs[name].label.lower()} {value:,.10g}"
+                f"{self.form.specs[name].label.lower()} {as_text(value)}"
                 for name, value in self._suggested.items()
             ]
             self.suggestion.setText(f"Use {' and '.join(changes)}")

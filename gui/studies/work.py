@@ -47,7 +47,7 @@ class Work(QObject):
         self.tasks = Tasks(self, threads=5)
         self._news: _News | None = None
         self._shown: object = None
-        self._next_look = 0.0
+        self._began = self._next_look = 0.0
         self._timer = QTimer(self, interval=100)
         self._timer.timeout.connect(self._look)
         self.tasks.failed.connect(self._failed)
@@ -56,9 +56,15 @@ class Work(QObject):
     def running(self) -> bool:
         return self._news is not None
 
+    @property
+    def seconds(self) -> float:
+        """Since the latest start."""
+        return time.monotonic() - self._began
+
     def start(self, study: Callable[[Crew], Results]) -> None:
         self.drop()
         news = self._news = _News()
+        self._began = time.monotonic()
         workers, cluster = preferences.computing()
 
         def work(stop: Stop) -> Results:

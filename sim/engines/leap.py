@@ -22,7 +22,7 @@ class Leap(Counting):
         self._counts = np.tile(self.abundance, (3, 1))
         self._undisturbed = 0.0, self.abundance, self._counts.copy()
         rates = self._grouped(model, Pressures.none(len(model.web)))
-        fastest = k.fastest(*rates, np.append(self.abundance, 1), np.empty(2 * len(model.web)))
+        fastest = k.fastest(*rates, np.append(self.abundance, 1))
         span = settings.step or float(np.clip(k.AIM / (fastest or k.AIM), 1e-100, 1e9))
         self._longest = settings.step or 1e12
         self._clock = np.array([span, 0.0, span, 0.0])

@@ -58,14 +58,15 @@ def _poisson(mean: float, share: float) -> float:
         normal = _NORMAL[_u(np.int64(share * _BINS))]
         # The square adds Poisson's skew, and 1/18 to the variance; rounding adds 1/12.
         return np.floor(mean + math.sqrt(mean - 5 / 36) * normal + (normal * normal - 1) / 6 + 0.5)
-    if share < 1 - mean:
-        return 0.0
-    left, term, count = share * math.exp(mean) - 1, 1.0, _u(0)
-    while left > 0 and count < _u(64):
-        term *= mean * _RECIPROCALS[count]
-        left -= term
-        count += _u(1)
-    return float(np.int64(count))
+    left, term, count = share * math.exp(mean) - 1, 1.0, 0
+    for first in range(0, 60, 6):
+        for k in range(6):  # without a branch, which would be mispredicted in most draws
+            count += left > 0
+            term *= mean * _RECIPROCALS[_u(first + k)]
+            left -= term
+        if left <= 0:
+            break
+    return float(count)
 
 
 @inlined
@@ -78,8 +79,8 @@ def _touches(births: float, deaths: float, depth: float, share: float) -> bool:
     return chance > share
 
 
-@kernel
-def fastest(ends: Ints, partner: Ints, rate: Floats, counts: Floats, each: Floats) -> float:
+@inlined
+def _fastest(ends: Ints, partner: Ints, rate: Floats, counts: Floats, each: Floats) -> float:
     """Put each species' births, then deaths, per individual in `each`. Returns the rate that limits the step.
 
     The events of entry k of `each` are those from ends[k] to ends[k + 1].
@@ -95,6 +96,11 @@ def fastest(ends: Ints, partner: Ints, rate: Floats, counts: Floats, each: Float
             births, deaths = each[2 * i], each[2 * i + 1]
             most = max(most, births, deaths, 2 * abs(births - deaths))
     return most
+
+
+@kernel
+def fastest(ends: Ints, partner: Ints, rate: Floats, counts: Floats) -> float:
+    return _fastest(ends, partner, rate, counts, np.empty(len(ends) - 1))
 
 
 @inlined
@@ -140,7 +146,7 @@ def advance(
         reach = 0.5 * span / clock[LAST_SPAN]
         for i in range(size):
             ahead[i] = max(first[i] + reach * (first[i] - earlier[i]), 0.5 * first[i])
-        pace = fastest(ends, partner, rate, ahead, each) * span
+        pace = _fastest(ends, partner, rate, ahead, each) * span
         if pace > _TOO_LONG and number < 2.0**40:
             if anchored > number * span:
                 for i in range(size):

@@ -4,11 +4,14 @@ import os
 import sys
 from pathlib import Path
 
-from tests.benchmarks import engines, reading, window
+from tests.benchmarks import cascades, engines, reading, window
 
 BENCHMARKS = {
     "exact": engines.exact,
     "ode": engines.ode,
+    "leap": cascades.leap,
+    "pairing": cascades.pairing,
+    "cascades": cascades.whole_study,
     "window": window.frames_and_clicks,
     "weddell": window.weddell,
     "reading": reading.scaling,

@@ -13,8 +13,8 @@ from tests.benchmarks.timing import present, report, side_by_side
 from tests.oracles import scipy_run
 
 
-def exact(_shared):
-    model, area, until = sim.read_model("example:niche"), 1000, 200
+def in_rebop(model, area):
+    """The same process, and its starting counts."""
     names, process = model.species, rebop.Gillespie()
     for target, partner, rate, change in zip(*model.events(Pressures.none(len(names))), strict=True):
         others = [] if partner < 0 else [names[partner]]
@@ -22,7 +22,12 @@ def exact(_shared):
         process.add_reaction(
             rate / area if others else rate, reactants, [names[target]] * (1 + change) + others
         )
-    start = dict(zip(names, np.floor(area * model.start).astype(int).tolist(), strict=True))
+    return process, dict(zip(names, np.floor(area * model.start).astype(int).tolist(), strict=True))
+
+
+def exact(_shared):
+    model, area, until = sim.read_model("example:niche"), 1000, 200
+    process, start = in_rebop(model, area)
     settings = EngineSettings(engine="exact", area=area, seed=1)
 
     def count_events(replicate):

@@ -87,6 +87,8 @@ class User:
 
     def menu(self, text):
         actions = [action for menu in self.window.findChildren(QMenu) for action in menu.actions()]
+        if reports := [tab.report for tab in self.window.studies.values() if tab.isVisible()]:
+            actions = reports[0].exports.actions() + actions
         next(action for action in actions if action.text().replace("&", "").startswith(text)).trigger()
         self.wait()
 
@@ -123,6 +125,21 @@ class User:
         self.menu(what)
         self.answer(path)
         return path
+
+    def study(self, name, **values):
+        """Go to a study's tab, and fill in its form."""
+        self.wait()
+        self.window.tabs.setCurrentWidget(tab := self.window.studies[name])
+        self.wait()
+        tab.set_values(values)
+        return tab
+
+    def finish(self, tab, button=None):
+        """Start the study, and wait for its end."""
+        self.wait()
+        self.click(button or tab.button)
+        self.until(lambda: not tab.work.running)
+        self.wait()
 
     def run_to(self, time):
         self.set("until", time)

@@ -16,7 +16,8 @@ from sim.studies.job import Stop, cores
 from sim.studies.pace import Forecast, OutOfTime, deadline
 
 HARDLY = 0.1  # a share of realisations with any extinction
-_TRIALS = 20
+_TRIALS = 40
+_SLOW = 120  # seconds
 _PAIRED_COST = 2.5  # of a controlled exact run, against a plain one
 
 
@@ -73,7 +74,7 @@ def _warm_up(plan: Design) -> None:
 def _seconds_each(plan: Design, stop: Stop, *, controlled: bool) -> tuple[float, bool]:
     """The time of a realisation with its controls, and whether that is only a rough bound."""
     settings = plan.settings
-    began, check, done, spent = time.perf_counter(), deadline(1.0, stop), 0, 0.0
+    began, check, done, spent = time.perf_counter(), deadline(1.5, stop), 0, 0.0
     with suppress(OutOfTime):
         while done < max(settings.realisations // 20, 1) and (spent < 0.3 or done < 20):
             realise(plan, plan.controls, done, check)
@@ -90,7 +91,7 @@ def _seconds_each(plan: Design, stop: Stop, *, controlled: bool) -> tuple[float,
 
 def forecast(model: Model, settings: CascadeSettings, stop: Stop, workers: int | None = None) -> Forecast:
     """From a trial of a few seconds at most."""
-    plan = design(model, settings)
+    plan = design(model, dataclasses.replace(settings, seed=0))
     _warm_up(plan)
     quiet, check = _Quiet("", None), deadline(3.0, stop)
     with suppress(OutOfTime):
@@ -104,4 +105,8 @@ def forecast(model: Model, settings: CascadeSettings, stop: Stop, workers: int |
     seconds = (
         each * settings.realisations * (1 + timing) / min(workers or cores(), cores(), settings.realisations)
     )
+    if not quiet.text and seconds > _SLOW and settings.engine == "exact":
+        return Forecast(
+            seconds, rough, "The leap engine or fewer controls would be quicker.", {"engine": "leap"}
+        )
     return Forecast(seconds, rough, quiet.text, {"area": quiet.area} if quiet.area else {})
