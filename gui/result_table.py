@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _WORDS = {"pagerank": "PageRank", "mte": "MTE", "holm": "(Holm)", "percent": "%", "r50": "R50", "sd": "s.d."}
 _WIDEST = 420  # pixels
+_DISPLAY, _ALIGNMENT, _TIP = map(int, (Role.DisplayRole, Role.TextAlignmentRole, Role.ToolTipRole))
 
 
 def heading(name: str) -> str:
@@ -67,21 +68,25 @@ class Rows(QAbstractTableModel):
             return tooltip(self._meanings[self.header[section]])
         return heading(self.header[section]) if role == Role.DisplayRole else None
 
+    def text(self, row: int, column: int) -> str:
+        value, name = self.value(row, column), self.header[column]
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, float):
+            return f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+        if isinstance(value, str):  # set in, away from the numbers on its left
+            return "\u2002" * bool(column) + (heading(value) if name == "measure" else value)
+        return "" if value is None else str(value)
+
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role not in (Role.DisplayRole, Role.TextAlignmentRole, Role.ToolTipRole):
+        if role == _DISPLAY:
+            return self.text(index.row(), index.column())
+        if role not in (_ALIGNMENT, _TIP):
             return None
-        value, is_measure = self.value(index.row(), index.column()), self.header[index.column()] == "measure"
-        if role == Role.DisplayRole:
-            if isinstance(value, bool):
-                return "yes" if value else "no"
-            if isinstance(value, float):
-                return f"{round(value, 10) if 'change' in self.header[index.column()] else value:.4g}"
-            if isinstance(value, str):  # set in, away from the numbers on its left
-                return "\u2002" * bool(index.column()) + (heading(value) if is_measure else value)
-            return value if value is None else str(value)
-        if role == Role.TextAlignmentRole:
+        value = self.value(index.row(), index.column())
+        if role == _ALIGNMENT:
             return None if isinstance(value, str) else RIGHT_ALIGNED
-        if is_measure:
+        if self.header[index.column()] == "measure":
             return tooltip(self._meanings.get(value, ""))
         return tooltip(value) if isinstance(value, str) and len(value) > 40 else None
 
@@ -114,7 +119,6 @@ class ResultTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
-        header.setResizeContentsPrecision(50)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
         offer_copy(
@@ -131,9 +135,12 @@ class ResultTable(QTableView):
         self.rows.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
         for column, empty in enumerate(self.rows.empty):
             self.setColumnHidden(column, empty)
-        self.resizeColumnsToContents()
-        for column in range(len(self.rows.header)):
-            self.setColumnWidth(column, min(self.columnWidth(column), _WIDEST))
+        # Qt's own fitting asks Python thousands of questions, which is slow while a study's threads are busy.
+        rows, width = self.rows.rowCount(), self.fontMetrics().horizontalAdvance
+        sample = {*range(min(rows, 25)), *range(0, rows, 1 + rows // 15)}
+        for column, name in enumerate(self.rows.header):
+            widest = max((self.rows.text(row, column) for row in sample), key=len, default="")
+            self.setColumnWidth(column, min(max(width(widest) + 14, width(heading(name)) + 24), _WIDEST))
 
     def current_row(self) -> dict[str, Any] | None:
         chosen = self.currentIndex().isValid() and self.selectionModel().hasSelection()
