@@ -6,15 +6,17 @@ from typing import Any, NamedTuple
 import click
 from click.core import ParameterSource
 
-from sim.cli.output import TABLES, warn
+from sim.cli.output import TABLES, tell, warn
 from sim.engines.actions import SPECIES_ACTIONS, Action, Reintroduce, SetParameter, SpeciesAction
 from sim.errors import InputError, unknown
 from sim.files.direction import ORIENTATION
+from sim.files.non_trophic import read_non_trophic
 from sim.files.project import Project
 from sim.files.reading import Opened
 from sim.files.source import content, read
 from sim.models.base import Model
 from sim.models.catalogue import MODEL, give_rates
+from sim.models.link_editing import random_non_trophic
 from sim.settings import Spec, specs
 from sim.studies.job import CLUSTER_HELP, WORKERS
 from sim.web.foodweb import Web
@@ -23,7 +25,7 @@ Decorator = Callable[[Any], Any]
 
 
 def option(name: str, spec: Spec, default: Any = None) -> Decorator:
-    flag = "--" + name.replace("_", "-")
+    flag = "--" + ("noise" if name == "noise_kind" else name.replace("_", "-"))
     if spec.kind is bool:
         return click.option(flag, is_flag=True, help=spec.help)
     if spec.species:
@@ -38,6 +40,7 @@ def option(name: str, spec: Spec, default: Any = None) -> Decorator:
     shown = f"{default:g}" if isinstance(default, float) else None if spec.many else default
     return click.option(
         flag,
+        name,
         metavar=metavar + (",…" if spec.many else ""),
         help=spec.help + ("" if shown is None else f"  [default: {shown}]"),
         callback=lambda _context, _option, text: default if text is None else spec.check(text),
@@ -71,6 +74,10 @@ class Source(NamedTuple):
     sheet: str | None
     model: str | None
     assignments: tuple[str, ...]
+    non_trophic: tuple[str, ...] = ()
+    positive: tuple[str, ...] = ()
+    negative: tuple[str, ...] = ()
+    random_links: tuple[str, ...] = ()
 
     @classmethod
     def taken_from(cls, chosen: dict[str, Any]) -> "Source":
@@ -87,10 +94,33 @@ class Source(NamedTuple):
         values, later = parse_assignments(self.assignments)
         if later:
             raise InputError("--set NAME=VALUE@T belongs to a run; leave out the time here.")
+        return self.rated(found, seed, values) if self.model or values or self._linked else content(found)
+
+    @property
+    def _linked(self) -> bool:
+        return any((self.non_trophic, self.positive, self.negative, self.random_links))
+
+    def rated(self, found: Opened | Project, seed: int, values: dict[str, Any]) -> Model:
+        """What was read as a model, with any non-trophic links and these parameters."""
         as_read = content(found)
-        return (
-            give_rates(as_read, self.model, seed).with_parameters(values) if self.model or values else as_read
-        )
+        implied = "bioenergetic" if self._linked and isinstance(as_read, Web) else None
+        model = give_rates(as_read, self.model or implied, seed)
+        # The links' strengths follow the parameters, and delta_k and its like need the links.
+        of_links = {name: value for name, value in values.items() if name.startswith("delta_")}
+        model = model.with_parameters({name: values[name] for name in values if name not in of_links})
+        for sign, paths in (
+            (None, self.non_trophic),
+            ("positive", self.positive),
+            ("negative", self.negative),
+        ):
+            for path in paths:
+                model = read_non_trophic(model, path, sign=sign)
+        for text in self.random_links:
+            parameter, _, count = text.rpartition("=")
+            model = random_non_trophic(model, count, parameter=parameter or "x", seed=seed)  # type: ignore[arg-type]
+        if self.random_links:
+            tell(f"Seed of the random links: {seed}")
+        return model.with_parameters(of_links)
 
 
 source_options = together(
@@ -106,6 +136,15 @@ source_options = together(
             multiple=True,
             help="Set a parameter of the model, such as e or w_m, or of one species, such as SPECIES.growth. "
             "In a run, @T sets it at that time. Repeatable.",
+        ),
+        *(
+            click.option(flag, metavar=form, multiple=True, help=f"{about} Repeatable.")
+            for flag, form, about in (
+                ("--non-trophic", "FILE", "A table of non-trophic links, for the bioenergetic model."),
+                ("--positive", "FILE", "A layer of non-trophic links that help their targets, the rows."),
+                ("--negative", "FILE", "A layer of non-trophic links that harm their targets, the rows."),
+                ("--random-links", "[PARAMETER=]N", "Add N random non-trophic links, by default on x."),
+            )
         ),
     ]
 )

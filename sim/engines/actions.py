@@ -221,6 +221,11 @@ class SetParameter(Action):
     parameter: str
     value: float = setting(Spec("The value of a parameter", "Its new value."))
 
+    def __post_init__(self) -> None:
+        if isinstance(self.value, bool):  # a parameter that is on or off
+            object.__setattr__(self, "value", float(self.value))
+        super().__post_init__()
+
     def apply(self, state: State, engine: Engine) -> State:
         model = state.model.with_parameters({self.parameter: self.value})
         if not np.array_equal(model.start, state.model.start):

@@ -1,13 +1,14 @@
 """What every engine does, and the settings that choose one."""
 
+import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
 from sim.arrays import Floats, with_own_arrays
-from sim.models.base import Events, Model, Pressures
+from sim.models.base import Events, Model, Pressures, why_no_events
 from sim.seeds import SEED, seed_or_fresh
 from sim.settings import Settings, Spec, setting, specs
 
@@ -15,18 +16,20 @@ UNBOUNDED = 1e15  # a density past this grows without bound
 SMALLEST = 1e-300  # stands in for a threshold of 0, so that no survivor is a denormal number
 
 COUNTING = ("exact", "leap")  # the engines that follow individuals
-NOISY = COUNTING  # those that need a seed
+NOISY = (*COUNTING, "sde")  # those that need a seed
 
 _ENGINE = Spec(
     "Engine",
     "ode follows smooth densities, the same every time. exact follows every birth and death, "
     "so small populations can die out by chance. leap approximates exact, and is as fast on any area. "
+    "sde adds noise to the densities of any model. "
     "steps follows densities in fixed steps, as some papers do; a long step can make extinctions of its own.",
     kind=str,
     choices={
         "ode": "Densities (ode)",
         "exact": "Individuals (exact)",
         "leap": "Individuals, approximate (leap)",
+        "sde": "Densities with noise (sde)",
         "steps": "Densities, fixed steps (steps)",
     },
 )
@@ -38,7 +41,7 @@ _THRESHOLD = Spec(
     low=0,
     high=1e14,
     optional=True,
-    only_if=("engine", ("ode", "steps")),
+    only_if=("engine", ("ode", "sde", "steps")),
 )
 _AREA = Spec(
     "Area",
@@ -61,14 +64,23 @@ _EXTINCT_AT = Spec(
 )
 _STEP = Spec(
     "Step",
-    "The step of steps, by default 1. For leap it is the longest step, "
-    "and by default the step follows the fastest species' rate of turnover.",
+    "The length of a step; under leap, the longest. The default is 1 under steps, "
+    "and otherwise follows the fastest species' rate of turnover.",
     unit="time units",
     low=1e-9,
     high=1e12,
     optional=True,
-    only_if=("engine", ("leap", "steps")),
+    only_if=("engine", ("leap", "sde", "steps")),
 )
+NOISE = Spec(
+    "Noise",
+    "additive shakes every species alike. multiplicative shakes each in proportion to its density, "
+    "as weather does. demographic is the chance in births and deaths on an area of 1/intensity².",
+    kind=str,
+    choices={"additive": "Additive", "multiplicative": "Multiplicative", "demographic": "Demographic"},
+)
+INTENSITY = Spec("Intensity", "The size of the noise (ε).", low=0, high=1e6)
+_SDE = "engine", ("sde",)
 # For the `until` of an engine's settings: None becomes the engine's `horizon` as they are made.
 HORIZON = Spec(
     "Run until",
@@ -92,6 +104,9 @@ class EngineSettings(Settings):
     extinct_at: int = setting(_EXTINCT_AT, 1)
     seed: int | None = setting(SEED, None)
     step: float | None = setting(_STEP, None)
+    _: KW_ONLY
+    noise_kind: str = setting(replace(NOISE, only_if=_SDE), "additive")  # --noise, and noise= in scripts
+    intensity: float = setting(replace(INTENSITY, only_if=_SDE), 0.01)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -109,8 +124,24 @@ class EngineSettings(Settings):
             threshold=model.threshold if self.threshold is None else self.threshold,
             area=model.area if self.area is None else self.area,
             seed=seed_or_fresh(self.seed),
-            step=self.step or (1.0 if self.engine == "steps" else None),
+            step=self.step or self._usual_step(model),
         )
+
+    def _usual_step(self, model: Model) -> float | None:
+        if self.engine != "sde":
+            return 1.0 if self.engine == "steps" else None
+        turnover = model.turnover(Pressures.none(len(model.web))).at(model.start)
+        pace = max(turnover[model.start > 0].max(initial=0), 2.0)
+        if self.noise_kind == "multiplicative":
+            pace = max(pace, 20 * self.intensity**2)
+        rough = max(0.2 / pace, 1e-6)
+        power = math.floor(math.log10(rough))
+        return next(step for digit in (5, 2, 1) if (step := float(f"{digit}e{power}")) <= rough * (1 + 1e-9))
+
+
+def why_not(engine: str, model: Model) -> str:
+    """Why this engine cannot run this model, or "" if it can."""
+    return why_no_events(model) if engine in COUNTING else ""
 
 
 class Engine(ABC):

@@ -9,7 +9,7 @@ import numpy as np
 
 from sim.arrays import Flags, Floats
 from sim.engines.actions import Action, State
-from sim.engines.base import Engine, EngineSettings
+from sim.engines.base import Engine, EngineSettings, why_not
 from sim.errors import InputError, listing
 from sim.models.base import Model, Pressures
 
@@ -26,6 +26,10 @@ def engine_class(name: str) -> type[Engine]:
         from sim.engines.leap import Leap
 
         return Leap
+    if name == "sde":
+        from sim.engines.sde import Sde
+
+        return Sde
     if name == "steps":
         from sim.engines.steps import Steps
 
@@ -70,6 +74,8 @@ class Simulation:
     def __init__(
         self, model: Model, settings: EngineSettings, actions: Iterable[Action] = (), replicate: int = 0
     ) -> None:
+        if reason := why_not(settings.engine, model):
+            raise InputError(reason)
         self.settings = settings.resolved(model)
         self.engine = engine = engine_class(settings.engine)(model, self.settings, replicate)
         self.initial, self.model, self._pressures = model, model, Pressures.none(len(model.web))

@@ -27,12 +27,18 @@ class Steps(Densities):
         self._dynamics: Dynamics | None = None
 
     def advance(self, until: float, times: Floats, out: Floats) -> None:
-        from sim.engines.steps_kernel import advance  # only now, so that the window opens without Numba
-
-        self._dynamics = dynamics = self._dynamics or self._model.dynamics(self._pressures)
+        self._dynamics = self._dynamics or self._prepare(self._model, self._pressures)
         now = np.zeros(len(self.floor))
-        problem = *dynamics[:3], self.floor, UNBOUNDED, self._span, self._clock, self._anchor
-        budget = 1 + 5_000_000 // (len(dynamics.reals) + 10 * len(now) + 10)
-        self.time, self.abundance = advance(*problem, self.time, until, times, out, now, budget), now
+        self.time, self.abundance = self._move(self._dynamics, until, times, out, now), now
         if now.max(initial=0) >= UNBOUNDED:
             self.stopped = runaway(self._model.species[now.argmax()], self.time, "a density of 1e15")
+
+    def _prepare(self, model: Model, pressures: Pressures) -> Dynamics:
+        return model.dynamics(pressures)
+
+    def _move(self, dynamics: Dynamics, until: float, times: Floats, out: Floats, now: Floats) -> float:
+        from sim.engines.steps_kernel import advance  # only now, so that the window opens without Numba
+
+        problem = *dynamics[:3], self.floor, UNBOUNDED, self._span, self._clock, self._anchor
+        budget = 1 + 5_000_000 // (len(dynamics.reals) + 10 * len(now) + 10)
+        return advance(*problem, self.time, until, times, out, now, budget)

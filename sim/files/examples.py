@@ -1,6 +1,7 @@
 """The examples that ship with Trophica, as `example:NAME`."""
 
 import dataclasses
+from collections.abc import Callable
 from importlib import resources
 from typing import NamedTuple
 
@@ -8,6 +9,8 @@ from sim.errors import unknown
 from sim.files.grid import parse_delimited
 from sim.files.rates import read_rates
 from sim.models.base import Model
+from sim.models.food_chain import food_chain
+from sim.models.rocky_shore import rocky_shore
 
 PREFIX = "example:"
 
@@ -15,7 +18,8 @@ PREFIX = "example:"
 class Example(NamedTuple):
     title: str
     about: str
-    area: float
+    area: float = 1000.0
+    build: Callable[[], Model] | None = None  # without it, the example is a rates table in resources
 
 
 EXAMPLES = {
@@ -25,14 +29,27 @@ EXAMPLES = {
         "with individuals, chance alone starts a cascade.",
         area=100.0,
     ),
+    "food-chain": Example(
+        "Three-level food chain",
+        "A prey x, its predator y and a top predator z. With the prey's growth above 1.3, they cycle.",
+        build=food_chain,
+    ),
+    "rocky-shore": Example(
+        "Rocky shore",
+        "Four producers, two grazers and two predators. Grazer 5 also makes room for the producers.",
+        build=rocky_shore,
+    ),
 }
 
 
 def read_example(name: str) -> Model:
     if name not in EXAMPLES:
         raise unknown("example", name, EXAMPLES)
+    title, about, area, build = EXAMPLES[name]
+    model = build() if build else _rates_table(name)
+    return dataclasses.replace(model, web=model.web.changed(name=title, origin=about), area=area)
+
+
+def _rates_table(name: str) -> Model:
     text = (resources.files("resources") / "examples" / f"{name}.csv").read_text(encoding="utf-8")
-    model = read_rates(parse_delimited(text), EXAMPLES[name].title, [])
-    return dataclasses.replace(
-        model, web=model.web.changed(origin=EXAMPLES[name].about), area=EXAMPLES[name].area
-    )
+    return read_rates(parse_delimited(text), name, [])

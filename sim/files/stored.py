@@ -8,11 +8,13 @@ import numpy as np
 from sim.arrays import Floats
 from sim.engines.base import EngineSettings
 from sim.errors import InputError
+from sim.files.stored_nonlinear import NONLINEAR, from_nonlinear, to_nonlinear
 from sim.models.base import Model
 from sim.models.competition import Competition
 from sim.models.given import GivenRates, check_rates
 from sim.models.lotka_volterra import LotkaVolterra, Rates, Recipe
 from sim.models.mass_balance import MassBalance
+from sim.models.nonlinear import Nonlinear
 from sim.models.random_rates import RandomRates
 from sim.settings import specs
 from sim.web.foodweb import Links, Web, numbers
@@ -91,6 +93,8 @@ def _to_rates(plain: Plain, web: Web) -> Rates:
 
 def from_model(model: Model) -> Plain:
     """The rates themselves go in beside their recipe, so that a later release runs the very same numbers."""
+    if isinstance(model, Nonlinear):
+        return from_nonlinear(model)
     if not isinstance(model, LotkaVolterra):
         raise InputError(f"The {model.name} model cannot be saved in a project.")
     recipe = model.recipe
@@ -109,6 +113,8 @@ def from_model(model: Model) -> Plain:
 
 
 def to_model(plain: Plain, web: Web) -> Model:
+    if plain["name"] in NONLINEAR:
+        return to_nonlinear(plain, web)
     given = (
         [_to_rates(plain["given"], web), plain["given"]["efficiency"]]
         if plain["name"] == GivenRates.name

@@ -4,12 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from sim.arrays import Flags, Floats, Ints
-from sim.errors import InputError
+from sim.errors import InputError, unknown
 from sim.settings import Spec
 from sim.web.foodweb import Web
 
@@ -37,6 +37,12 @@ class Dynamics(NamedTuple):
     reals: Floats
     ints: Ints
     slopes: Callable[[Floats], Floats]  # x → the matrix ∂g_i/∂X_j
+
+    def at(self, density: Floats) -> Floats:
+        """Every species' g."""
+        from sim.models.evaluate_kernel import evaluate
+
+        return evaluate(self.address, self.reals, self.ints, np.array(density, dtype=np.float64))
 
 
 class Events(NamedTuple):
@@ -66,6 +72,9 @@ class Model(ABC):
     # The defaults of runs that give none. A threshold of None is 1% of each species' start.
     threshold: float | None = 0.001
     area: float = 1000.0
+
+    species_specs: ClassVar[Mapping[str, Spec]]  # what each species has, as SPECIES.name
+    has_events: ClassVar[bool] = False
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r} of {self.web.name!r}: {len(self.web)} species>"
@@ -103,8 +112,12 @@ class Model(ABC):
     @abstractmethod
     def dynamics(self, pressures: Pressures) -> Dynamics: ...
 
+    @abstractmethod
+    def turnover(self, pressures: Pressures) -> Dynamics:
+        """As `dynamics`, but g is the sum of all gains and losses, which sets demographic noise."""
+
     def events(self, pressures: Pressures) -> Events:
-        raise InputError(f"The {self.name} model has no individual-based form; use the ode engine.")
+        raise InputError(why_no_events(self))
 
     @abstractmethod
     def own_rate(self, pressures: Pressures | None = None) -> Floats:
@@ -121,7 +134,7 @@ class Model(ABC):
     @cached_property
     def groups(self) -> Ints:
         """A number for each species, the same for those that any chain of effects connects."""
-        first, second = np.nonzero(self.effects(self.start))
+        first, second = np.nonzero(self.effects(np.where(self.start > 0, self.start, 1.0)))
         groups = np.arange(len(self.web))
         while (groups[first] != groups[second]).any():
             lowest = np.minimum(groups[first], groups[second])
@@ -145,6 +158,24 @@ class Model(ABC):
     @abstractmethod
     def non_trophic(self) -> Flags:
         """[source, target] for each direct effect that is not feeding."""
+
+
+def why_no_events(model: Model) -> str:
+    if model.has_events:
+        return ""
+    return f"The {model.name} model has no single births and deaths to count; use ode, or sde for noise."
+
+
+def split_parameter(model: Model, name: str) -> tuple[int, str]:
+    """The species and the key of `species_specs` in a name such as Cod.growth."""
+    species, dot, what = name.rpartition(".")
+    if not dot:
+        of_species = [f"{name if name in model.species else 'SPECIES'}.{p}" for p in model.species_specs]
+        raise unknown("parameter", name, [*model.parameters(), *of_species])
+    i = model.web.index(species)
+    if what not in model.species_specs:
+        raise unknown("species parameter", what, model.species_specs)
+    return i, what
 
 
 def need_model(subject: object, function: str) -> None:

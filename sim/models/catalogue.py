@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sim.errors import InputError
 from sim.models.base import Model
+from sim.models.bioenergetic import Bioenergetic, bioenergetic
 from sim.models.competition import competition
 from sim.models.mass_balance import mass_balance
 from sim.models.random_rates import random_rates
@@ -22,6 +23,7 @@ MODELS = {
     "mass-balance": Kind("Mass balance", lambda web, _seed: mass_balance(web)),
     "random": Kind("Random rates", lambda web, seed: random_rates(web, seed=seed)),
     "competition": Kind("Competition", lambda web, _seed: competition(web)),
+    "bioenergetic": Kind("Bioenergetic", lambda web, _seed: bioenergetic(web)),
 }
 MODEL = Spec(
     "Model",
@@ -36,7 +38,7 @@ def give_rates(source: Web | Model, name: str | None = None, seed: int | None = 
     """The named model of this web; without a name, the rates that it has or else mass-balance."""
     name = MODEL.check(name)
     if isinstance(source, Model):
-        if name is None:
+        if name is None or (name == source.name and isinstance(source, Bioenergetic)):  # it keeps its links
             return source
         built = MODELS[name].build(source.web, seed)
         return replace(built, area=source.area) if _near_one(built) and _near_one(source) else built

@@ -1,6 +1,6 @@
 """Changing a model's web or its rates. Each edit returns a new model, so undo is keeping the old.
 
-A mass-balance or competition model balances itself again. Any other keeps its numbers, as rates of its own.
+Mass-balance, competition and bioenergetic rates are made anew. Others stay, as rates of the web's own.
 """
 
 import dataclasses
@@ -12,9 +12,11 @@ import numpy as np
 from sim.arrays import Floats
 from sim.errors import InputError
 from sim.models.base import Model
+from sim.models.food_chain import FIXED, FoodChain
 from sim.models.given import own_rates
-from sim.models.lotka_volterra import SPECIES_PARAMETERS, LotkaVolterra, Rates
+from sim.models.lotka_volterra import LotkaVolterra, Rates
 from sim.models.mass_balance import mass_balance
+from sim.models.nonlinear import Nonlinear
 from sim.settings import Spec
 from sim.web.foodweb import Links, Web
 
@@ -47,16 +49,25 @@ def free_name(model: Model) -> str:
     return next(name for name in names if name not in model.species)
 
 
-def _lotka_volterra(model: Model) -> LotkaVolterra:
-    if not isinstance(model, LotkaVolterra):
-        raise InputError(f"The {model.name} model cannot be edited.")
-    return model
+def why_fixed_web(model: Model) -> str:
+    """Why species and feeding links cannot be added or deleted, or "" if they can."""
+    return FIXED if isinstance(model, FoodChain) else ""
+
+
+def why_fixed_effects(model: Model) -> str:
+    """Why `set_effects` cannot be used, or "" if it can."""
+    if isinstance(model, LotkaVolterra):
+        return ""
+    return f"In the {model.name} model the effects change with the densities; edit its parameters instead."
+
+
+def _follows_web(model: Model) -> bool:
+    return not isinstance(model, LotkaVolterra) or model.recipe.follows_web
 
 
 def _rates(model: Model) -> Rates:
     """Copies to change."""
-    model = _lotka_volterra(model)
-    return Rates(model.growth.copy(), model.interactions.copy(), model.start.copy())
+    return Rates(model.own_rate().copy(), model.effects(model.start).copy(), model.start.copy())
 
 
 def _edited(web: Web, **parts: object) -> Web:
@@ -66,7 +77,9 @@ def _edited(web: Web, **parts: object) -> Web:
 
 def _rebuilt(model: Model, web: Web, rates: Rates, names: Mapping[str, str] | None = None) -> Model:
     """`rates` are used unless the model balances its own. `names` gives renamed species their new names."""
-    model = _lotka_volterra(model)
+    if isinstance(model, Nonlinear):
+        return model.on_web(web, names or {})
+    assert isinstance(model, LotkaVolterra)
     if not model.recipe.follows_web:
         return _as_own(model, web, rates)
     edits = {}
@@ -133,7 +146,7 @@ def add_link(model: Model, prey: str, predator: str) -> Model:
 def set_weights(model: Model, weights: Mapping[tuple[str, str], float]) -> Model:
     """Set diet weights by (prey, predator). A weight of 0 deletes the link."""
     web, (growth, a, density, _) = model.web, _rates(model)
-    matrix, balances = web.matrix.copy(), _lotka_volterra(model).recipe.follows_web
+    matrix, balances = web.matrix.copy(), _follows_web(model)
     efficiency = model.parameters()["e"].value if "e" in model.parameters() else _EFFICIENCY
     for (prey, predator), given in weights.items():
         i, j, weight = web.index(prey), web.index(predator), WEIGHT.check(given)
@@ -153,6 +166,8 @@ def set_weights(model: Model, weights: Mapping[tuple[str, str], float]) -> Model
 
 def set_effects(model: Model, effects: Mapping[tuple[str, str], float]) -> Model:
     """Set a_ij by (affected, acting) species. The rates become the web's own; their signs decide links."""
+    if reason := why_fixed_effects(model):
+        raise InputError(reason)
     web, rates = model.web, _rates(model)
     a, matrix = rates.interactions, web.matrix.copy()
     cells = [(web.index(affected), web.index(acting)) for affected, acting in effects]
@@ -164,7 +179,7 @@ def set_effects(model: Model, effects: Mapping[tuple[str, str], float]) -> Model
 
 
 def set_values(model: Model, values: Mapping[tuple[str, str], float | None]) -> Model:
-    """Set values by (species, what), where `what` is one of TRAITS or of SPECIES_PARAMETERS."""
+    """Set values by (species, what), where `what` is one of TRAITS or of the model's `species_specs`."""
     traits: dict[str, Floats] = {}
     for (species, what), given in values.items():
         if what in TRAITS:
@@ -174,7 +189,7 @@ def set_values(model: Model, values: Mapping[tuple[str, str], float | None]) -> 
     if traits:
         model = _rebuilt(model, _edited(model.web, **traits), _rates(model))
     rates = {
-        f"{species}.{what}": SPECIES_PARAMETERS[what].check(value)
+        f"{species}.{what}": model.species_specs[what].check(value)
         for (species, what), value in values.items()
         if what not in TRAITS
     }

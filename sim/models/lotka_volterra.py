@@ -10,8 +10,8 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from sim.arrays import Flags, Floats, Ints, frozen
-from sim.errors import InputError, unknown
-from sim.models.base import Dynamics, Events, Model, Parameter, Pressures
+from sim.errors import InputError
+from sim.models.base import Dynamics, Events, Model, Parameter, Pressures, split_parameter
 from sim.settings import Settings, Spec, specs
 from sim.web.foodweb import Web
 
@@ -71,6 +71,9 @@ class LotkaVolterra(Model):
     rate_warnings: tuple[str, ...] = ()
     edits: tuple[tuple[str, float], ...] = ()  # values set for single species, which outlast the recipe's
 
+    species_specs: ClassVar[Mapping[str, Spec]] = SPECIES_PARAMETERS
+    has_events: ClassVar[bool] = True
+
     @property
     def name(self) -> str:
         return self.recipe.name
@@ -113,7 +116,7 @@ class LotkaVolterra(Model):
             if name in self.parameters():
                 shared[fields[name]] = self.parameters()[name].spec.check(value)
             else:
-                edits[name] = SPECIES_PARAMETERS[self._split(name)[1]].check(value)
+                edits[name] = SPECIES_PARAMETERS[split_parameter(self, name)[1]].check(value)
         recipe = dataclasses.replace(self.recipe, **shared)
         rates = (
             recipe.rates(self.web)
@@ -122,23 +125,13 @@ class LotkaVolterra(Model):
         )
         growth, interactions, density = (array.copy() for array in rates[:3])
         for name, value in edits.items():
-            i, what = self._split(name)
+            i, what = split_parameter(self, name)
             if what == "self_regulation":
                 interactions[i, i] = -value
             else:
                 (growth if what == "growth" else density)[i] = value
         edited = _fields(Rates(growth, interactions, density, rates.warnings))
         return dataclasses.replace(self, recipe=recipe, edits=tuple(edits.items()), **edited)
-
-    def _split(self, name: str) -> tuple[int, str]:
-        species, dot, what = name.rpartition(".")
-        if not dot:
-            of_species = [f"{name if name in self.species else 'SPECIES'}.{p}" for p in SPECIES_PARAMETERS]
-            raise unknown("parameter", name, [*self.parameters(), *of_species])
-        i = self.web.index(species)
-        if what not in SPECIES_PARAMETERS:
-            raise unknown("species parameter", what, SPECIES_PARAMETERS)
-        return i, what
 
     def own_rate(self, pressures: Pressures | None = None) -> Floats:
         if pressures is None:
@@ -158,6 +151,10 @@ class LotkaVolterra(Model):
         reals = np.concatenate([self.own_rate(pressures) - pressures.mortality, value])
         ints = np.concatenate([[size], np.searchsorted(row, np.arange(size + 1)), column], dtype=np.int64)
         return Dynamics(rates.address, reals, ints, self.effects)
+
+    def turnover(self, pressures: Pressures) -> Dynamics:
+        own = np.abs(self.own_rate(pressures)) + pressures.mortality
+        return self.dynamics(pressures)._replace(reals=np.concatenate([own, np.abs(self._entries[2])]))
 
     def events(self, pressures: Pressures) -> Events:
         row, column, value = self._entries

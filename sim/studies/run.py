@@ -71,12 +71,14 @@ def simulate(
     step: float | None = None,
     realisation: int | None = None,
     cluster: str | None = None,
+    noise: str = "additive",
+    intensity: float = 0.01,
 ) -> Results:
     """Run a model. Returns the tables `final`, `extinctions`, `trajectory` and `actions`.
 
-    `engine` is 'ode' or 'steps' (densities, extinct at `threshold`), or 'exact' or 'leap' (individuals on
-    `area`, extinct at `extinct_at`). `until` is 1000, or 100 under 'steps'.
-    The result depends on neither `every` nor `workers`.
+    `engine` is 'ode', 'steps' or 'sde' (densities, extinct at `threshold`; the last with `noise` of some
+    `intensity`), or 'exact' or 'leap' (individuals on `area`, extinct at `extinct_at`). `until` is 1000,
+    or 100 under 'steps'. The result depends on neither `every` nor `workers`.
     """
     need_model(model, "simulate")
     listed = (actions,) if isinstance(actions, Action) else tuple(actions or ())
@@ -84,7 +86,19 @@ def simulate(
         raise InputError('actions must be a list of actions, such as [Remove("Cod", at=20)].')
     end = horizon(engine) if until is None else until
     settings = RunSettings(
-        engine, threshold, area, extinct_at, seed, step, end, every, replicates, realisation, listed
+        engine,
+        threshold,
+        area,
+        extinct_at,
+        seed,
+        step,
+        end,
+        every,
+        replicates,
+        realisation,
+        listed,
+        noise_kind=noise,
+        intensity=intensity,
     )
     with crew(workers, cluster) as team:
         return run_study(model, settings, team)
@@ -127,6 +141,16 @@ def sample_times(first: int, until: float, every: float, most: float = math.inf)
     # Rounding makes 3 × 0.1 the 0.3 that a user typed for an action.
     times = np.round(multiples * every, 6 - math.floor(math.log10(every)))
     return times[times < until]
+
+
+def sampled(run: Simulation, times: Floats, stop: Stop) -> Floats:
+    """Run on to the last of these ascending times. Returns a row for each that was reached."""
+    parts, filled = [np.empty((0, len(run.abundance)))], 0
+    while run.time < times[-1] and not run.stopped:
+        stop.check()
+        parts.append(run.advance(times[-1], times[filled:]))
+        filled += len(parts[-1])
+    return np.vstack(parts if run.stopped else [*parts, run.abundance])
 
 
 def _rehearse(model: Model, settings: RunSettings) -> None:

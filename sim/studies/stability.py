@@ -6,6 +6,7 @@ import numpy as np
 
 from sim.arrays import Floats
 from sim.models.base import Model, leading_eigenvalue
+from sim.models.nonlinear import Nonlinear
 from sim.studies.generate import SETTLING_TIME, settling
 from sim.studies.job import Stop
 
@@ -26,7 +27,7 @@ class Equilibrium(NamedTuple):
 
 def equilibrium(model: Model, stop: Stop) -> Equilibrium | None:
     """The one that the model starts at, or else that of the species left at t = 1000, if any."""
-    density = model.equilibrium(model.start)
+    density = None if isinstance(model, Nonlinear) else model.equilibrium(model.start)  # a search is slow
     if density is None or not np.allclose(density, model.start, rtol=1e-4, atol=0):
         run = settling(model, SETTLING_TIME, None, stop)
         density = None if run.stopped else model.equilibrium(run.abundance)

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.parametrize("engine", specs(EngineSettings)["engine"].c
 
 ACTIONS = [sim.Scale("s1", 0.5, at=7.3), sim.Mortality("s9", 0.4, at=20), sim.Remove("s34", at=41.5)]
 AREA = 100_000
-FINE = {"steps": {"step": 1e-3}}
+FINE = {"steps": {"step": 1e-3}, "sde": {"step": 0.01, "noise": "multiplicative", "intensity": 1e-3}}
 
 
 def densities(model, engine, **settings):
@@ -104,8 +104,8 @@ def test_the_number_of_workers_changes_nothing(engine, niche):
 def test_mortality_acts_from_exactly_its_time_and_adds_up(engine):
     actions = [sim.Mortality("A", 0.5, at=5), sim.Mortality("A", 0.25, at=6)]
     table, _ = densities(alone(0), engine, until=7, every=0.01, actions=actions)
-    assert (table.A[:5] == 1).all()
-    assert table.A[5.01] < 1
+    assert table.A[:5].to_numpy() == pytest.approx(1, abs=0.01 if engine == "sde" else 0)
+    assert table.A[5.01] < 0.997 * table.A[5]
     assert table.A[7] == close_to(math.exp(-0.5 - 0.75), engine)
 
 

@@ -1,0 +1,164 @@
+"""dX = f dt + ε G dW (Itô) in short steps, with extinction as an absorbing border.
+
+A step's noise is drawn with G at its start and spread evenly through it, and Heun's method carries the
+densities across, in several parts where they change fast. So means and variances near an equilibrium are
+right to second order in the step. A Brownian bridge decides whether a species touched the border on the way.
+
+Step number n of length h covers n·h to (n + 1)·h, and each species' noise in it is a hash of the run's key, n
+and the species. So runs with one key share their noise whatever is done to them.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sim.arrays import Floats, Ints
+from sim.compiled import call_rates, inlined, kernel
+from sim.engines.leap_kernel import _NORMAL, _mix, _share
+from sim.engines.steps_kernel import ANCHORED, NUMBER, walk
+
+ADDITIVE, MULTIPLICATIVE, DEMOGRAPHIC = range(3)
+_MOST_PARTS = 4096
+_FAST = 0.3  # a part is too long if a per-capita rate times its length, or the change in that, is above this
+
+_u = np.uint64
+_BIN = _u(len(_NORMAL) - 1)
+
+
+@inlined
+def _bits(stream: Any, species: int) -> Any:
+    return _mix(stream + _u(species + 1) * _u(0x9E3779B97F4A7C15))
+
+
+@inlined
+def _normal(bits: Any) -> float:
+    """The sum of two draws from the table of bins, which reaches far into the tails."""
+    return (_NORMAL[bits >> _u(32) & _BIN] + _NORMAL[bits >> _u(48) & _BIN]) * math.sqrt(0.5)
+
+
+@kernel
+def _in_parts(
+    address: int,
+    reals: Floats,
+    ints: Ints,
+    floor: Floats,
+    ceiling: float,
+    live: Ints,
+    anchor: Floats,
+    push: Floats,
+    length: float,
+    last: Floats,
+) -> None:
+    """Cross a step in parts. A species that leaves its limits gets a `last` on the line that leaves then."""
+    count, x, trial = len(live), anchor.copy(), anchor.copy()
+    first, second = np.empty(count), np.empty(count)
+    done, part = 0.0, 0.5  # as shares of the step
+    while done < 1:
+        part = min(part, 1 - done)
+        span, pace = part * length, 0.0
+        call_rates(address, x, live, count, reals, ints, first)
+        for k in range(count):
+            i = live[k]
+            trial[i] = max(x[i] + span * x[i] * first[k] + part * push[k], floor[i]) if x[i] > 0 else 0.0
+        call_rates(address, trial, live, count, reals, ints, second)
+        for k in range(count):
+            if x[live[k]] > 0:
+                pace = max(pace, span * abs(first[k]), span * abs(second[k] - first[k]))
+        if not pace <= _FAST and part * _MOST_PARTS > 1:
+            part /= 2
+            continue
+        for k in range(count):
+            i = live[k]
+            if x[i] == 0:
+                continue
+            new = x[i] + span * (x[i] * first[k] + trial[i] * second[k]) / 2 + part * push[k]
+            if floor[i] < new < ceiling:
+                x[i] = last[k] = new
+            else:
+                limit = ceiling if new >= ceiling else floor[i]
+                last[k] = anchor[i] + (limit - anchor[i]) / (done + part / 2)
+                x[i] = 0.0
+                if limit == ceiling:
+                    return
+        done += part
+        part *= 2 if pace < _FAST / 3 else 1
+
+
+@kernel
+def advance(
+    address: int,
+    reals: Floats,
+    ints: Ints,
+    gross: Floats,
+    kind: int,
+    intensity: float,
+    key: Any,
+    floor: Floats,
+    ceiling: float,
+    span: float,
+    clock: Floats,
+    anchor: Floats,
+    since: float,
+    until: float,
+    times: Floats,
+    out: Floats,
+    now: Floats,
+    budget: int,
+) -> float:
+    """As `steps_kernel.advance`. `gross` are the `reals` of the model's turnover."""
+    live = np.flatnonzero(anchor)  # the same throughout, since a loss ends the call
+    count, sampled, trial = len(live), 0, anchor.copy()
+    first, second, push, last = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    spread = np.empty(count)  # ε·G·√h, on the way from the density to the border
+    size, number, start = intensity * math.sqrt(span), clock[NUMBER], clock[ANCHORED]
+    share = 1.0 if start == number * span else ((number + 1) * span - start) / span
+    while True:
+        end, length, stream = (number + 1) * span, share * span, _mix(key + _u(np.int64(number)))
+        call_rates(address, anchor, live, count, reals, ints, first)
+        if kind == DEMOGRAPHIC:
+            call_rates(address, anchor, live, count, gross, ints, second)
+        for k in range(count):
+            i = _u(live[k])
+            x, kick = anchor[i], size * _normal(_bits(stream, live[k]))
+            if kind == ADDITIVE:
+                spread[k] = size
+            elif kind == MULTIPLICATIVE:  # with Milstein's term, so that noise alone never reaches 0
+                kick, spread[k] = x * (kick + (kick * kick - size * size) / 2), size * (x + floor[i]) / 2
+            else:
+                root = math.sqrt(x * second[k])
+                kick, spread[k] = root * kick, size * root * (1 + math.sqrt(floor[i] / x)) / 2
+            push[k] = share * kick
+            trial[i] = max(x + length * x * first[k] + push[k], floor[i])
+        call_rates(address, trial, live, count, reals, ints, second)
+        gentle = safe = True
+        for k in range(count):
+            i = _u(live[k])
+            x = anchor[i]
+            last[k] = x + length * (x * first[k] + trial[i] * second[k]) / 2 + push[k]
+            gentle &= (length * abs(first[k]) <= _FAST) & (length * abs(second[k] - first[k]) <= _FAST)
+            safe &= ((x - floor[i]) * (last[k] - floor[i]) > 12 * spread[k] ** 2) & (last[k] < ceiling)
+
+        due = sampled < len(times) and times[sampled] < end
+        if gentle and safe and end < until and budget > 1 and not due:
+            for k in range(count):
+                anchor[_u(live[k])] = last[k]
+        else:
+            if not gentle:
+                _in_parts(address, reals, ints, floor, ceiling, live, anchor, push, length, last)
+                budget -= 20
+            for k in range(count):
+                i = live[k]
+                depth = (anchor[i] - floor[i]) * (last[k] - floor[i])
+                if 0 < depth < 12 * spread[k] ** 2 and last[k] < ceiling:
+                    touches = math.exp(-2 * depth / (share * spread[k] ** 2))
+                    last[k] = 2 * floor[i] - last[k] if _share(_bits(stream, i)) < touches else last[k]
+                last[k] = (last[k] - anchor[i]) / (end - start)
+            clock[NUMBER], clock[ANCHORED] = number, start
+            limits = since, until, budget <= 1
+            stop, sampled = walk(
+                live, last, floor, ceiling, end, clock, anchor, limits, times, sampled, out, now
+            )
+            if stop >= 0:
+                return stop
+        number, start, share, budget = number + 1, end, 1.0, budget - 1
