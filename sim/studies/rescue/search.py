@@ -1,0 +1,165 @@
+"""The search for rescue plans. Whatever proposes a plan, only a simulation accepts it."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from sim.arrays import Flags
+from sim.engines.actions import Mortality, Remove, Scale, SpeciesAction, Support, Suppress
+from sim.models.lotka_volterra import LotkaVolterra
+from sim.studies.job import Crew
+from sim.studies.persistence import linearised
+from sim.studies.rescue.programme import Programme
+from sim.studies.rescue.trial import Plan, Trial, effort, rounded, shortened, with_food
+
+_MOST_PLANS = 8
+_ATTEMPTS = 3  # at one community
+_ROUNDS = 4  # of adding one more action, for models that the programme only approximates
+
+
+class Search:
+    """Its budgets are counts of runs, set by the web's size, so the plans do not depend on the machine."""
+
+    def __init__(self, trial: Trial, doomed: Flags, protected: Flags, support: bool, team: Crew) -> None:
+        self._trial, self._doomed, self._protected, self._team = trial, doomed, protected, team
+        (run := trial.start()).run_to(trial.delay, team.stop.check)
+        self._state, self._model = run.state, run.model
+        self._programme = Programme(run.state, run.engine.floor, protected, support, team.stop)
+        self._size, self._unaided = int(trial.present.sum()), int(doomed.sum())
+        self._fed = with_food(run.model, run.abundance > 0)
+        self._budget = int(np.clip(60_000 // (run.model.web.link_count + 10 * len(doomed)), 16, 300))
+        self._found: dict[Plan, int] = {}  # with the number lost
+        self._runs = 0  # spent on the programme's plans
+
+    def plans(self) -> dict[Plan, int]:
+        """The confirmed plans, best first, each with the number of species that it loses."""
+        if (self._doomed & self._fed).any():
+            self._by_programme(self._team.part(0, 0.4))
+            if self._found:  # each was better than those before it
+                self._found = dict([self._found.popitem()])
+                self._simplify(next(iter(self._found)), self._team.part(0.4, 0.6))
+            self._by_trying(self._team.part(0.6, 1))
+        return {plan: self._found[plan] for plan in self._varied()}
+
+    def _rank(self, plan: Plan) -> tuple[int, int, float]:
+        return self._found[plan], len(plan), sum(effort(action, self._model) for action in plan)
+
+    @property
+    def _best(self) -> int:
+        return min(self._found.values(), default=self._unaided)
+
+    def _by_programme(self, team: Crew) -> None:
+        """Aim for the largest community. Where a member dies on the way, give it up and aim again."""
+        survivors = self._trial.present & ~self._doomed
+        for kept in self._programme.communities(survivors, self._budget):
+            while self._size - kept.sum() < self._best and self._runs < self._budget:
+                team.progress(self._runs / self._budget)
+                if not (victims := self._bring_about(kept, frugal=not self._found)):
+                    break
+                kept = self._programme.trimmed(kept, np.array(victims[: 1 + len(victims) // 4]))
+
+    def _bring_about(self, kept: Flags, frugal: bool) -> list[int]:
+        """Try for a community, with more care for whoever dies. Returns those who still die."""
+        if frugal and (aim := self._programme.plan(kept)) and not self._victims(aim[0], kept):
+            return []
+        names, care, fewest = self._model.species, np.ones(len(kept)), None
+        for _ in range(_ATTEMPTS):
+            if (aim := self._programme.plan(kept, care)) is None:
+                break
+            lasting, culls = aim
+            spared = {names[i] for i in np.flatnonzero(care > 1)}
+            for plan in dict.fromkeys(
+                [lasting, lasting + tuple(c for c in culls if c.species not in spared)]
+            ):
+                if not (victims := self._victims(plan, kept)):
+                    return []
+                care[victims[:3]] *= 3
+                fewest = min(fewest or victims, victims, key=len)
+        return fewest or []
+
+    def _victims(self, plan: Plan, kept: Flags) -> list[int]:
+        self._runs += 1
+        lost, _, losses = self._trial.judge(plan, self._best - 1, self._team.stop)
+        if lost < self._best:
+            self._found[plan] = int(lost)
+        return [species for species in losses if kept[species]]
+
+    def _by_trying(self, team: Crew) -> None:
+        """Each single action; then, if need be, the most promising plan so far with each action more."""
+        rounds = 1 if isinstance(self._model, LotkaVolterra) else _ROUNDS
+        actions, base, record = list(self._actions())[: 2 * self._budget], Plan(), (math.inf, 0.0)
+        for done in range(rounds):
+            plans = [(*base, one) for one in actions if all(one.species != used.species for used in base)]
+            part = team.part(done / rounds, (done + 1) / rounds)
+            verdicts = self._trial.judge_all(plans, self._unaided - 1, part)
+            scores = {plan: (lost, -held) for plan, (lost, held, _) in zip(plans, verdicts, strict=True)}
+            self._found |= {plan: int(lost) for plan, (lost, _) in scores.items() if lost < self._unaided}
+            if not scores or min(scores.values()) >= record or self._best <= self._size - self._fed.sum():
+                return
+            base = min(scores, key=scores.__getitem__)
+            record = scores[base]
+
+    def _actions(self) -> Iterator[SpeciesAction]:
+        """Single actions, first on the species that weigh most on the doomed, directly or through another."""
+        density, model, pressures = self._state
+        own, names = model.own_rate(pressures), model.species
+        effects = linearised(self._state)[1] * density * (density > 0)[:, None]
+        pace = np.abs(own) + np.abs(effects).sum(axis=1) / 10
+        np.fill_diagonal(effects, 0)
+        effects /= np.maximum(np.abs(effects).sum(axis=1), 1e-300)[:, None]
+        direct = effects[self._doomed & self._fed].sum(axis=0)
+        order = np.argsort(direct + direct @ effects, kind="stable")
+        targets = [i for i in order if density[i] > 0 and not self._protected[i]]
+        for i in np.flatnonzero(self._doomed & self._fed & (self._programme.most_support > 0)):
+            most = self._programme.most_support[i]
+            yield from (Support(names[i], rounded(share * most, 2)) for share in (5 / 9, 1))
+        if self._unaided > 1:  # a removal is itself a loss
+            yield from (Remove(names[i]) for i in targets[: self._budget])
+        for i in targets:
+            yield from (Scale(names[i], factor) for factor in (0.5, 0.1))
+            if own[i] > 0:
+                yield from (Suppress(names[i], share) for share in (0.1, 0.25, 0.5, 0.75))
+            elif pace[i] > 0:
+                yield from (Mortality(names[i], rounded(share * pace[i], 2)) for share in (0.1, 0.25, 0.5, 1))
+
+    def _simplify(self, plan: Plan, team: Crew) -> None:
+        """Drop the actions that a plan can do without, many at a time at first, and round the rest."""
+        lost, left = self._found.pop(plan), self._budget
+
+        def works(other: Plan) -> bool:
+            nonlocal lost, left
+            if not other or not left:
+                return False
+            left -= 1
+            team.progress(1 - left / self._budget)
+            verdict = self._trial.judge(other, lost, team.stop)
+            lost = int(min(lost, verdict.lost))
+            return verdict.lost == lost
+
+        short = (tuple(shortened(one, digits) for one in plan) for digits in (2, 3, 4))
+        plan = next((other for other in short if other == plan or works(other)), plan)
+        plan = tuple(sorted(plan, key=lambda one: (not isinstance(one, Remove), effort(one, self._model))))
+        size = max(len(plan) // 4, 1)
+        while size:
+            at = 0
+            while at < len(plan):
+                if works(fewer := plan[:at] + plan[at + size :]):
+                    plan = fewer
+                else:
+                    at += size
+            size //= 2
+        for k, one in enumerate(plan):
+            if (other := (*plan[:k], shortened(one, 2), *plan[k + 1 :])) != plan and works(other):
+                plan = other
+        self._found[plan] = lost
+
+    def _varied(self) -> list[Plan]:
+        """The best plan of each kind, then the next best, with no two that differ only in their amounts."""
+        distinct: dict[frozenset, Plan] = {}
+        kinds: dict[frozenset, Plan] = {}
+        for plan in sorted(self._found, key=self._rank):
+            distinct.setdefault(frozenset((one.kind, one.species) for one in plan), plan)
+            kinds.setdefault(frozenset(one.kind for one in plan), plan)
+        chosen = list(dict.fromkeys([*kinds.values(), *distinct.values()]))[:_MOST_PLANS]
+        return sorted(chosen, key=self._rank)

@@ -1,0 +1,195 @@
+"""What a rescue found, as tables and in words."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from sim.arrays import Flags, Floats
+from sim.engines.actions import (
+    SPECIES_ACTIONS,
+    Action,
+    Mortality,
+    Remove,
+    Scale,
+    SetParameter,
+    SpeciesAction,
+    Suppress,
+)
+from sim.errors import listing
+from sim.files.export import table_rows
+from sim.studies.rescue.trial import Plan, Trial, effort
+from sim.studies.results import Columns
+from sim.studies.what_if import columns, counted
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+TABLES = ("plans", "actions", "doomed", "delays", "trajectory", "history")
+MEANINGS = {
+    "plan": "The plan's rank; plan 0 is doing nothing.",
+    "lost": "How many species are lost besides the first loss, with any that the plan itself removes.",
+    "saved": "How many fewer species are lost than with no help.",
+    "actions": "How many actions the plan takes.",
+    "effort": "The sum over its actions of the share of a population, its growth or its deaths at stake.",
+    "instructions": "What to do.",
+    "instruction": "What to do.",
+    "rescued": "The doomed species that persist under this plan.",
+    "casualties": "The species lost under this plan.",
+    "amount": "The factor of a cull, the added death rate, or the share suppressed or supported.",
+    "time": "When it happens.",
+    "outlook": "Saved or not saved by the best plan; or beyond any plan, having no food left or being "
+    "lost before help arrives.",
+    "dies_anyway": "Whether it would die even without the first loss.",
+    "delay": "How long after the loss the best plan is carried out.",
+    "works": "Whether the best plan then still saves as many.",
+}
+_MOST_DRAWN = 40  # species in the trajectory
+
+
+class Course(NamedTuple):
+    times: Floats
+    densities: Floats  # [time, species]
+    losses: dict[int, float]  # in order, with their times
+
+
+def instruction(action: SpeciesAction) -> str:
+    name, amount = action.species, action.amount or 0.0
+    if isinstance(action, Remove):
+        return f"Remove {name}"
+    if isinstance(action, Scale):
+        return f"Cull {name} by {100 * (1 - amount):.10g}%"
+    if isinstance(action, Mortality):
+        return f"Raise the mortality of {name} by {amount:g}"
+    what = "Suppress the growth" if isinstance(action, Suppress) else "Lower the death rate"
+    return f"{what} of {name} by {100 * amount:g}%"
+
+
+def actions_of(tables: Mapping[str, "DataFrame"], plan: int) -> list[Action]:
+    """All that replays a plan from time 0: what came before it, then its own actions."""
+    own, kinds = tables["actions"], {kind.kind: kind for kind in SPECIES_ACTIONS}
+    actions: list[Action] = []
+    for table in (tables["history"], own[own["plan"] == plan]):
+        header, *rows = table_rows(table)
+        for row in (dict(zip(header, values, strict=True)) for values in rows):
+            if row["action"] == SetParameter.kind:
+                actions.append(SetParameter(row["parameter"], row["amount"], at=row["time"]))
+            else:
+                amount = [] if row["amount"] is None else [row["amount"]]
+                actions.append(kinds[row["action"]](row["species"], *amount, at=row["time"]))
+    return actions
+
+
+@dataclass(frozen=True)
+class Findings:
+    trial: Trial
+    start: float  # the time of the loss
+    history: list[Action]
+    plans: list[Plan]  # best first; the last is doing nothing
+    courses: list[Course]
+    delays: dict[float, float]  # the best plan's losses
+    fed: Flags
+    anyway: Flags
+
+    def tables(self) -> dict[str, Callable[[], Columns]]:
+        return {name: getattr(self, f"_{name}") for name in TABLES}
+
+    def _numbered(self) -> list[tuple[int, Plan, Course]]:
+        return [
+            (number if plan else 0, self._in_order(plan), course)
+            for number, (plan, course) in enumerate(zip(self.plans, self.courses, strict=True), 1)
+        ]
+
+    def _in_order(self, plan: Plan) -> Plan:
+        """As the `run` command would apply them."""
+        index = self.trial.model.web.index
+        ordered = sorted(plan, key=lambda one: (SPECIES_ACTIONS.index(type(one)), index(one.species)))
+        return tuple(replace(one, at=self.start + self.trial.delay) for one in ordered)
+
+    def _names(self, species: object) -> list[str]:
+        return [self.trial.model.species[i] for i in species]  # type: ignore[attr-defined]
+
+    def _plans(self) -> Columns:
+        doomed, model = self.courses[-1].losses, self.trial.start().model
+        rows = [
+            (
+                *(number, len(losses), len(doomed) - len(losses)),
+                "; ".join(map(instruction, plan)) or "Do nothing",
+                *(len(plan), round(sum(effort(one, model) for one in plan), 3)),
+                "; ".join(self._names(i for i in doomed if i not in losses)),
+                "; ".join(self._names(losses)),
+            )
+            for number, plan, (_, _, losses) in self._numbered()
+        ]
+        first = {"plan": int, "lost": int, "saved": int, "instructions": object}
+        return columns(rows, **first, actions=int, effort=float, rescued=object, casualties=object)
+
+    def _actions(self) -> Columns:
+        rows = [
+            (number, one.species, one.kind, one.amount, one.at, instruction(one))
+            for number, plan, _ in self._numbered()
+            for one in plan
+        ]
+        return columns(
+            rows, plan=int, species=object, action=object, amount=float, time=float, instruction=object
+        )
+
+    def _outlook(self, species: int) -> str:
+        if species not in self.courses[0].losses:
+            return "saved"
+        if not self.fed[species]:
+            return "no food left"
+        return "lost before help" if self.courses[-1].losses[species] <= self.trial.delay else "not saved"
+
+    def _doomed(self) -> Columns:
+        rows = [
+            (self.trial.model.species[i], self.start + time, self._outlook(i), self.anyway[i])
+            for i, time in self.courses[-1].losses.items()
+        ]
+        return columns(rows, species=object, time=float, outlook=object, dies_anyway=bool)
+
+    def _delays(self) -> Columns:
+        doomed, best = len(self.courses[-1].losses), len(self.courses[0].losses)
+        rows = [(delay, lost, doomed - lost, lost <= best) for delay, lost in self.delays.items()]
+        return columns(rows, delay=float, lost=int, saved=int, works=bool)
+
+    def _trajectory(self) -> Columns:
+        at_stake = dict.fromkeys(i for course in reversed(self.courses) for i in course.losses)
+        drawn = sorted(at_stake, key=lambda i: (i in self.courses[0].losses, not self.fed[i]))[:_MOST_DRAWN]
+        rows = [
+            (number, self.start + time, self.trial.model.species[i], densities[k, i])
+            for number, _, (times, densities, losses) in self._numbered()
+            for i in drawn
+            for k, time in enumerate(times)
+            if time <= losses.get(i, math.inf)
+        ]
+        return columns(rows, plan=int, time=float, species=object, abundance=float)
+
+    def _history(self) -> Columns:
+        rows = [
+            (one.at, one.kind, getattr(one, "species", None), getattr(one, "parameter", None), one.amount)
+            for one in self.history
+        ]
+        return columns(rows, time=float, action=object, species=object, parameter=object, amount=float)
+
+    def sentence(self) -> str:
+        doomed, lost = self.courses[-1].losses, self.courses[0].losses
+        if not doomed:
+            return f"No other species is lost by t = {self.start + self.trial.settings.horizon:g}."
+        text = (
+            f"With no help, {listing(self._names(doomed), most=4)} {'is' if len(doomed) == 1 else 'are'} lost"
+        )
+        if starving := self._names(i for i in doomed if not self.fed[i]):
+            hopeless = f"no plan can save {listing(starving, most=4)}, with no food left"
+            if len(starving) == len(doomed):
+                return f"{text}, with no food left, so no plan can help."
+        if not self.plans[0]:
+            return f"{text}, and no plan was found that loses fewer" + (f"; {hopeless}." if starving else ".")
+        text += f". The best plan saves {len(doomed) - len(lost)} of the {len(doomed)} "
+        text += f"with {counted(len(self.plans[0]), 'action')}"
+        failing = min((delay for delay, count in self.delays.items() if count > len(lost)), default=math.inf)
+        latest = max(delay for delay in self.delays if delay < failing)
+        text += (
+            f", and still works after a delay of {latest:g}" if latest > self.trial.delay else ", if on time"
+        )
+        return text + (f"; {hopeless}." if starving else ".")
