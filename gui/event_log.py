@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from gui.copying import offer_copy
 from gui.items import Index
+from gui.outlook import Outlook
 from gui.session import Session
 from gui.text import label, moment, sentence, tooltip
 from gui.theme import tint
@@ -105,7 +106,9 @@ class EventLog(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(2, 6, 0, 0)
         column.addWidget(self.title)
-        column.addWidget(self.list)
+        column.addWidget(self.list, 1)
+        self.outlook = Outlook(session)
+        column.addWidget(self.outlook)
         self.setMinimumWidth(220)
         offer_copy(self.list, self._rows)
         session.advanced.connect(self._advanced)

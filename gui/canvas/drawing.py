@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygon
 
 from gui.canvas import layout
 from gui.canvas.discs import Disc, DiscPainter, paint_disc
+from gui.canvas.shading import Shading
 from gui.theme import Theme, tint
 from sim.arrays import Flags, Floats, Ints
 from sim.engines.simulation import Record
@@ -39,6 +40,7 @@ class Drawing:
         self._by_degree = np.argsort(-(web.eats.sum(axis=0) + web.eats.sum(axis=1)), kind="stable").tolist()
         self.moved: dict[int, tuple[float, float]] = {}  # dragged species, as shares of the size
         self.size, self.zoom, self.shift = (1.0, 1.0), 1.0, np.zeros(2)
+        self.shading: Shading | None = None
         self._base_radius = 1.0
         self._arranged: tuple[tuple[float, float], Floats, int] | None = None  # size, centres, labels shown
         self._home = self.centres = np.zeros((len(web), 2))
@@ -218,6 +220,12 @@ class Drawing:
     def paint_species(self, painter: QPainter, theme: Theme, record: Record) -> None:
         self.paint_discs(painter, theme, record, (), paint_disc)
         self.paint_labels(painter, theme, record, ())
+        self.paint_key(painter, theme)
+
+    def paint_key(self, painter: QPainter, theme: Theme) -> None:
+        if self.shading:
+            painter.setFont(self.font)
+            self.shading.paint_key(painter, theme, QPointF(30, 4))
 
     def _lit(self, focus: tuple[int, ...]) -> Flags:
         return self.neighbourhood(focus) if focus else np.ones(len(self.web), dtype=bool)
@@ -232,11 +240,12 @@ class Drawing:
     def paint_discs(
         self, painter: QPainter, theme: Theme, record: Record, focus: tuple[int, ...], paint: DiscPainter
     ) -> None:
+        colours = self.shading.colours(self.web.species, theme) if self.shading else theme.palette
         parts = self.centres, self.radii(record), record.state.abundance > 0, self._lit(focus)
         for i, ((x, y), radius, alive, lit) in enumerate(
             zip(*(part.tolist() for part in parts), strict=True)
         ):
-            colour = theme.palette[i % len(theme.palette)]
+            colour = colours[i % len(colours)]
             paint(painter, x, y, Disc(radius, colour, 1.0 if lit else 0.3, None if alive else theme.paper))
 
     def paint_rings(self, painter: QPainter, theme: Theme, selection: Collection[int]) -> None:

@@ -15,11 +15,12 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QRubberBand, QToolTip, QWidget
+from PySide6.QtWidgets import QRubberBand, QToolButton, QToolTip, QWidget
 
 from gui.cached import Cached
 from gui.canvas.discs import Stamps
 from gui.canvas.drawing import Drawing
+from gui.canvas.shading import Shading
 from gui.session import Session
 from gui.text import amount, tooltip
 from gui.theme import LIGHT, tint
@@ -59,6 +60,14 @@ class Canvas(QWidget):
         self._press: tuple[Floats, int | None, Floats] | None = None  # where, on whom, and the pan then
         self._dragging = False
         self._band = QRubberBand(QRubberBand.Shape.Rectangle, self)
+        self._shaded: object = None  # the model that the shading is about
+        self.unshade = QToolButton(self, autoRaise=True)
+        self.unshade.setText("✕")
+        self.unshade.hide()
+        self.unshade.setGeometry(6, 2, 20, 20)
+        self.unshade.setAccessibleName("Give the species their own colours again")
+        self.unshade.setToolTip(tooltip(self.unshade.accessibleName()))
+        self.unshade.clicked.connect(lambda: self.shade(None))
         self._refresh = QTimer(self, singleShot=True)
         self._refresh.timeout.connect(self._links_changed)
         self.setMouseTracking(True)
@@ -86,6 +95,13 @@ class Canvas(QWidget):
     def show_non_trophic(self, shown: bool) -> None:
         self.shows_non_trophic = shown
         self._redraw()
+
+    def shade(self, shading: Shading | None) -> None:
+        """Colour the species by these values, until the web or its rates change."""
+        if self.drawing and (frame := self._session.frame):
+            self.drawing.shading, self._shaded = shading, frame.record.initial
+            self.unshade.setVisible(shading is not None)
+            self._redraw()
 
     def fit(self) -> None:
         self._look(1.0, np.zeros(2))
@@ -123,7 +139,9 @@ class Canvas(QWidget):
             return
         web, font = frame.record.initial.web, QFont(self.font())
         font.setPixelSize(13 if len(web) <= 20 else 11)
+        shading = self.drawing.shading if self.drawing else None
         self.drawing, self._press, self._layout = Drawing(web, font, earlier), None, None
+        self.drawing.shading = shading
         if earlier:
             self.drawing.zoom, self.drawing.shift = earlier.zoom, earlier.shift
         self.drawing.resize(self.width(), self.height())
@@ -131,6 +149,8 @@ class Canvas(QWidget):
 
     def _advanced(self) -> None:
         frame, drawing = self._session.frame, self.drawing
+        if frame and drawing and drawing.shading and frame.record.initial is not self._shaded:
+            self.shade(None)
         if frame and drawing and frame.extras.layout != self._layout:
             self._layout = places = frame.extras.layout
             drawing.moved = {i: places[name] for i, name in enumerate(drawing.web.species) if name in places}
@@ -173,6 +193,7 @@ class Canvas(QWidget):
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Starting…")
                 return
             self._paint_web(painter, self.drawing, frame.record)
+            self.drawing.paint_key(painter, theme)
             if self.editing:
                 self.editing(painter)
             self._paint_hints(
@@ -307,12 +328,15 @@ class Canvas(QWidget):
         assert self._session.frame is not None
         record = self._session.frame.record
         web, abundance = record.initial.web, record.state.abundance[species]
+        shading = self.drawing.shading if self.drawing else None
+        value = shading.values.get(web.species[species]) if shading else None
         what = "individuals" if record.engine.counts else "per area"
         return tooltip(
             web.species[species],
             f"{amount(abundance, record.engine.counts)} {what}" if abundance else "Not present",
             f"Trophic level {web.trophic_level[species]:.2f}",
             f"Prey: {web.eats[:, species].sum()}. Predators: {web.eats[species].sum()}.",
+            "" if value is None or shading is None else f"{shading.title}: {value:.3g}",
         )
 
     def event(self, event: QEvent) -> bool:

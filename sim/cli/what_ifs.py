@@ -1,19 +1,33 @@
 """The commands `knockouts`, `robustness` and `rescue`."""
 
+from collections.abc import Callable
+from typing import Any
+
+import click
+
 from sim.cli import output
 from sim.cli.study import study_command
 from sim.models.base import Model
 from sim.studies import knockouts, robustness
 from sim.studies.job import Crew
+from sim.studies.pace import Forecast
 from sim.studies.rescue import tables
 from sim.studies.rescue.study import RescueSettings, rescue_study
 from sim.studies.results import Results
+from sim.studies.what_if_pace import knockouts_forecast, robustness_forecast
+
+Study = Callable[[Model, Any, Crew], Results]
+_WORTH_SAYING = 20  # seconds
 
 
-def _knockouts_with_estimate(model: Model, settings: knockouts.KnockoutSettings, team: Crew) -> Results:
-    if notice := knockouts.estimate(model, settings, team.stop):
-        output.tell(notice)
-    return knockouts.knockouts_study(model, settings, team)
+def _announced(study: Study, forecast: Callable[..., Forecast | None]) -> Study:
+    def run(model: Model, settings: Any, team: Crew) -> Results:
+        found = forecast(model, settings, team.stop, click.get_current_context().params["workers"])
+        if found and found.seconds > _WORTH_SAYING:
+            output.tell(str(found))
+        return study(model, settings, team)
+
+    return run
 
 
 WHAT_IFS = (
@@ -21,14 +35,14 @@ WHAT_IFS = (
         "knockouts",
         "Take out each species in turn, and rank them by the secondary extinctions that follow.",
         knockouts.KnockoutSettings,
-        _knockouts_with_estimate,
+        _announced(knockouts.knockouts_study, knockouts_forecast),
         knockouts.TABLES,
     ),
     study_command(
         "robustness",
         "Remove species one after another, and find how many it takes until half are gone (R50).",
         robustness.RobustnessSettings,
-        robustness.robustness_study,
+        _announced(robustness.robustness_study, robustness_forecast),
         robustness.TABLES,
     ),
     study_command(

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -55,8 +54,9 @@ _TOGETHER = Spec(
     high=5000,
 )
 _GROUP = Spec(
-    "Only these",
-    "Knock out only these: each is a species, or a group that goes as one, written as Cod + Hake.",
+    "Knock out",
+    "The species to try. In a command, Cod + Hake is a group that goes as one.",
+    choices={"all": "Every species"},
     kind=str,
     many=True,
     species=True,
@@ -123,9 +123,10 @@ def members(web: Web, text: str) -> Group:
     return tuple(dict.fromkeys(found))
 
 
-def _units(model: Model, settings: KnockoutSettings) -> list[Group]:
+def units_of(model: Model, settings: KnockoutSettings) -> list[Group]:
     absent = settings.start(model).absent
-    units = list(dict.fromkeys(members(model.web, text) for text in settings.group))
+    chosen = () if settings.group == ("all",) else settings.group
+    units = list(dict.fromkeys(members(model.web, text) for text in chosen))
     for i in itertools.chain(*units):
         if absent[i]:
             raise InputError(f"{model.species[i]} is absent from the start, so it cannot be knocked out.")
@@ -141,25 +142,13 @@ def _units(model: Model, settings: KnockoutSettings) -> list[Group]:
     return units
 
 
-def estimate(model: Model, settings: KnockoutSettings, stop: Stop) -> str:
-    """How long the knockouts will take, from timing one; nothing if they are quick."""
-    units = _units(model, settings)
-    settings.start(model).advance(1e-6)  # loads the engine, which is not to be timed
-    began = time.perf_counter()
-    _knock_out(model, settings, units, range(min(len(units), 1)), stop)
-    count = math.comb(len(units), settings.together)
-    if (minutes := count * (time.perf_counter() - began) / 60) < 1.5:
-        return ""
-    long = f"{minutes:.0f} minutes" if minutes < 120 else f"{minutes / 60:,.0f} hours"
-    return f"These {count:,} knockouts need about {long} of one core's time, shared among the workers."
-
-
 def knockouts_study(model: Model, settings: KnockoutSettings, team: Crew) -> Results:
     warnings, settings = ignored(settings), settings.resolved(model)
-    combinations = itertools.combinations(_units(model, settings), settings.together)
-    groups = list(dict.fromkeys(tuple(dict.fromkeys(itertools.chain(*units))) for units in combinations))
-    alone = untouched(model, settings, team.stop)
-    outcomes = _outcomes(model, settings, groups, team)
+    units, alone = units_of(model, settings), untouched(model, settings, team.stop)
+    count = math.comb(len(units), settings.together)
+    job = Job(partial(_knock_out, model, settings, units), count, most_chunks=2000)
+    found = dict(zip(_groups(units, settings.together, range(count)), job.results(team), strict=True))
+    groups, outcomes = list(found), list(found.values())
 
     names, anyway = model.species, {loss.species for loss in alone.losses}
     labels = [" + ".join(names[i] for i in group) for group in groups]
@@ -198,17 +187,16 @@ def knockouts_study(model: Model, settings: KnockoutSettings, team: Crew) -> Res
     )
 
 
-def _outcomes(model: Model, settings: KnockoutSettings, groups: Sequence[Group], team: Crew) -> list[Outcome]:
-    # A cluster is sent all the groups with each chunk, so very many groups go in fewer chunks.
-    chunks = min(max(50_000_000 // len(groups), 200), 2000)
-    return Job(partial(_knock_out, model, settings, groups), len(groups), chunks).results(team)
+def _groups(units: Sequence[Group], together: int, chunk: range) -> list[Group]:
+    combinations = itertools.islice(itertools.combinations(units, together), chunk.start, chunk.stop)
+    return [tuple(dict.fromkeys(itertools.chain(*combination))) for combination in combinations]
 
 
 def _knock_out(
-    model: Model, settings: KnockoutSettings, groups: Sequence[Group], chunk: range, stop: Stop
+    model: Model, settings: KnockoutSettings, units: Sequence[Group], chunk: range, stop: Stop
 ) -> list[Outcome]:
     outcomes = []
-    for group in (groups[k] for k in chunk):
+    for group in _groups(units, settings.together, chunk):
         run = settings.start(model, settings.actions(model.web, group))
         run.run_to(settings.horizon, stop.check)
         survivors = np.count_nonzero(run.abundance) - np.count_nonzero(run.abundance[list(group)])

@@ -292,7 +292,9 @@ def _finding(r50: dict[str, float]) -> str:
     if not known:
         return "The removals end before half of the species are gone, so there is no R50."
     (low, first), (high, last) = known[0], known[-1]
-    text = f"Half of the species are gone after removing {low:.0%} of them"
+    text = f"Half of the species are gone once {low:.0%} have been removed"
     if len(known) == 1:
         return f"{text} ({first})."
-    return f"{text}, in any of these orders." if low == high else f"{text} ({first}) to {high:.0%} ({last})."
+    if low == high:
+        return f"{text}, in any of these orders."
+    return f"{text} ({first}); at best it takes {high:.0%} ({last})."

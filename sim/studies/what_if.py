@@ -52,6 +52,11 @@ class WhatIfSettings(Settings):
     def _engine(self) -> RunSettings:
         return RunSettings(self.engine, self.threshold, seed=0, step=self.step, until=self.horizon)
 
+    def as_run(self, actions: Sequence[Action]) -> RunSettings:
+        """The run that shows these actions, to the horizon after the last."""
+        until = max((action.at for action in actions), default=0) + self.horizon
+        return dataclasses.replace(self._engine(), seed=None, until=until, actions=tuple(actions))
+
     def start(self, model: Model, actions: Iterable[Action] = ()) -> Simulation:
         return Simulation(model, self._engine(), actions)
 

@@ -4,18 +4,17 @@ import dataclasses
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from sim.engines.actions import Action, Remove, State
-from sim.engines.simulation import Record
+from sim.engines.actions import Remove
 from sim.engines.step_check import step_warnings
 from sim.errors import InputError, listing
 from sim.models.base import Model, need_model
 from sim.settings import Spec, ignored, setting
 from sim.studies.job import Crew, Job, Stop, crew
 from sim.studies.persistence import fading
+from sim.studies.rescue.present import Present
 from sim.studies.rescue.search import Search
 from sim.studies.rescue.tables import Course, Findings
 from sim.studies.rescue.trial import Plan, Restore, Trial, rounded, with_food
@@ -38,18 +37,6 @@ class RescueSettings(WhatIfSettings):
     delay: float = setting(_DELAY, 0.0)
     protect: tuple[str, ...] = setting(_PROTECT, ())
     support: bool = setting(_SUPPORT, False)
-
-
-class Present(NamedTuple):
-    """Where a run has got to, in densities, and the actions that brought it there."""
-
-    time: float
-    state: State
-    actions: tuple[Action, ...]
-
-    @classmethod
-    def of(cls, run: Record) -> "Present":
-        return cls(run.time, run.state._replace(abundance=run.state.abundance / run.area), run.actions)
 
 
 def rescue(
@@ -83,14 +70,6 @@ def rescue(
     )
     with crew(workers, cluster) as team:
         return rescue_study(model, settings, team)
-
-
-def doomed(model: Model, settings: WhatIfSettings, present: Present, stop: Stop) -> dict[str, float]:
-    """Who will be lost if a run goes on from its present without noise or help, and when."""
-    run = settings.start(model, [Restore(present.state)])
-    known = len(run.losses)
-    run.run_to(settings.horizon, stop.check)
-    return {model.species[loss.species]: present.time + loss.time for loss in run.losses[known:]}
 
 
 def rescue_study(

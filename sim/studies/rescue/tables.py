@@ -185,7 +185,8 @@ class Findings:
                 return f"{text}, with no food left, so no plan can help."
         if not self.plans[0]:
             return f"{text}, and no plan was found that loses fewer" + (f"; {hopeless}." if starving else ".")
-        text += f". The best plan saves {len(doomed) - len(lost)} of the {len(doomed)} "
+        saved = f"{len(doomed) - len(lost)} of the {len(doomed)}" if lost else "them all"
+        text += f". The best plan saves {saved if len(doomed) > 1 else 'it'} "
         text += f"with {counted(len(self.plans[0]), 'action')}"
         failing = min((delay for delay, count in self.delays.items() if count > len(lost)), default=math.inf)
         latest = max(delay for delay in self.delays if delay < failing)

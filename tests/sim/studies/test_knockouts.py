@@ -10,7 +10,8 @@ from pandas.testing import assert_frame_equal
 import sim
 from sim.models.competition import competition
 from sim.studies.job import Stop, crew
-from sim.studies.knockouts import KnockoutSettings, estimate, knockouts_study, members
+from sim.studies.knockouts import KnockoutSettings, knockouts_study, members
+from sim.studies.what_if_pace import knockouts_forecast
 from tests.oracles import scipy_run
 
 
@@ -115,7 +116,7 @@ def test_too_many_combinations_are_refused_and_many_are_estimated():
     model = sim.mass_balance(sim.cascade_web(100, seed=1))
     with pytest.raises(sim.InputError, match="3,921,225 knockouts"):
         sim.knockouts(model, together=4)
-    assert "161,700 knockouts" in estimate(model, KnockoutSettings(together=3, until=5000), Stop())
+    assert "161,700 knockouts" in str(knockouts_forecast(model, KnockoutSettings(together=3), Stop(), 1))
 
 
 def test_the_work_can_travel_and_be_cancelled(niche):

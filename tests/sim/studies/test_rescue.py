@@ -13,8 +13,9 @@ from sim.engines.simulation import Simulation
 from sim.models.base import Dynamics, Model
 from sim.studies.job import Stop, crew
 from sim.studies.persistence import fading
+from sim.studies.rescue.present import Present, doomed
 from sim.studies.rescue.search import Search
-from sim.studies.rescue.study import Present, RescueSettings, doomed, rescue_study
+from sim.studies.rescue.study import RescueSettings, rescue_study
 from sim.studies.rescue.tables import actions_of
 from sim.studies.rescue.trial import Trial
 from tests.rescue_oracles import most_that_can_persist, replayed
@@ -66,11 +67,12 @@ def test_the_best_plan_works_as_late_as_it_says_and_no_later(model, found):
     assert replayed(model, "s21", found, 1, 1000, delay=too_late)
 
 
-def test_a_delay_and_protection_are_honoured(model, found):
-    protect = sorted(set(found.actions.species[found.actions.plan == 1]))
-    late = sim.rescue(model, lose="s21", delay=25, protect=protect)
-    assert set(late.actions.time) == {25}
-    assert not set(late.actions.species) & set(protect)
+def test_a_delay_and_protection_are_honoured(model):
+    free = sim.rescue(model, lose="s21", delay=21)
+    protect = free.actions.species[0]
+    late = sim.rescue(model, lose="s21", delay=21, protect=protect)
+    assert set(late.actions.time) == {21}
+    assert protect not in set(late.actions.species)
     assert late.doomed.set_index("species").outlook["s50"] == "lost before help"
     assert_claims_hold(model, "s21", late)
 
