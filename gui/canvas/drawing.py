@@ -113,7 +113,9 @@ class Drawing:
     def labels(self, focus: tuple[int, ...] = ()) -> dict[int, QRectF]:
         """Labels stay put where all fit. Otherwise the focus and its neighbours have the first pick."""
         if () not in self._labels:
-            self._labels[()] = self._place(self._by_degree)
+            values = self.shading.values if self.shading else {}  # the highest are named first
+            order = sorted(self._by_degree, key=lambda i: -values.get(self.web.species[i], 0))
+            self._labels[()] = self._place(order)
         key = focus if len(self._labels[()]) < len(self.web) else ()
         if key not in self._labels:
             near = self.neighbourhood(focus)

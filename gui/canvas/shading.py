@@ -51,8 +51,8 @@ class Shading(NamedTuple):
 def _ramp(theme: Theme) -> list[str]:
     """From faint to strong against the paper, and ordered in lightness, so that it suits any eye."""
     stops = (
-        ("#c9d3dc", "#f0a63c", "#c8321e", "#4a0a32")
+        ("#b4bfca", "#f0a63c", "#c8321e", "#4a0a32")
         if theme is LIGHT
-        else ("#46505c", "#b0452e", "#f09a2e", "#fff2a8")
+        else ("#566270", "#b0452e", "#f09a2e", "#fff2a8")
     )
     return [QColor(*row[:3]).name() for row in pg.ColorMap(None, stops).getLookupTable(nPts=_STEPS).tolist()]

@@ -101,7 +101,7 @@ class Canvas(QWidget):
         if self.drawing and (frame := self._session.frame):
             self.drawing.shading, self._shaded = shading, frame.record.initial
             self.unshade.setVisible(shading is not None)
-            self._redraw()
+            self._look(self.drawing.zoom, self.drawing.shift)
 
     def fit(self) -> None:
         self._look(1.0, np.zeros(2))

@@ -21,7 +21,7 @@ from sim.studies.rescue.tables import MEANINGS, actions_of
 from sim.studies.results import Results, settings_from
 from sim.studies.run import RunSettings
 
-_MOST_CURVES = 12
+_MOST_CURVES, _MOST_STEPS = 12, 30
 
 
 def _populations(figure: Figure, tables: Tables, picked: Picked) -> None:
@@ -197,11 +197,17 @@ class RescueTab(StudyTab):
             self._plan_of, self._plan = tables, int(tables["plans"].plan.iloc[0])
             self.report.pick(Plan=str(self._plan))
         self._follow_picker()
-        rows = tables["actions"][tables["actions"].plan == self._plan] if tables else ()
         shown = bool(tables) and not self.work.running
         self.apply.setText(f"Apply plan {self._plan}" if self._plan else "Watch with no help")
         self.apply.setVisible(shown and self.current)
-        self.steps.setVisible(shown and len(rows) > 0)
-        if tables and len(rows):
-            steps = (f"• {text}" for text in rows["instruction"])  # type: ignore[call-overload]
-            self.steps.setText("\n".join([f"At t = {moment(tables['actions'].time.iloc[0])}:", *steps]))
+        self.steps.setText(_in_words(tables, self._plan) if shown and self._plan else "")
+
+
+def _in_words(tables: Tables, plan: int) -> str:
+    rows = tables["actions"][tables["actions"].plan == plan]
+    lines = [
+        f"At t = {moment(rows.time.iloc[0])}:",
+        *(f"• {text}" for text in rows.instruction[:_MOST_STEPS]),
+    ]
+    more = f"… and {len(rows) - _MOST_STEPS} more, in the Actions table."
+    return "\n".join([*lines, more] if len(rows) > _MOST_STEPS else lines)

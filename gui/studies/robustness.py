@@ -12,7 +12,8 @@ from sim.models.base import Model
 from sim.studies.job import Crew, Stop
 from sim.studies.pace import Forecast
 from sim.studies.results import Results, settings_from
-from sim.studies.robustness import MEANINGS, ORDERS, RobustnessSettings, robustness_study
+from sim.studies.robustness import RobustnessSettings, robustness_study
+from sim.studies.robustness_tables import MEANINGS, ORDERS
 from sim.studies.run import RunSettings
 from sim.studies.what_if_pace import robustness_forecast
 

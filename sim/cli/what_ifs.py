@@ -8,7 +8,7 @@ import click
 from sim.cli import output
 from sim.cli.study import study_command
 from sim.models.base import Model
-from sim.studies import knockouts, robustness
+from sim.studies import knockouts, robustness, robustness_tables
 from sim.studies.job import Crew
 from sim.studies.pace import Forecast
 from sim.studies.rescue import tables
@@ -43,7 +43,7 @@ WHAT_IFS = (
         "Remove species one after another, and find how many it takes until half are gone (R50).",
         robustness.RobustnessSettings,
         _announced(robustness.robustness_study, robustness_forecast),
-        robustness.TABLES,
+        robustness_tables.TABLES,
     ),
     study_command(
         "rescue",

@@ -242,7 +242,8 @@ def _finding(labels: Sequence[str], counts: Sequence[int]) -> str:
         return f"None of the {len(labels):,} knockouts causes a secondary extinction."
     worst = labels[: counts.count(counts[0])]
     verb, each = ("matters", "") if len(worst) == 1 else ("matter", " each")
+    harmful = len(counts) - counts.count(0)
     return (
         f"{listing(worst, most=4)} {verb} most, with {counted(counts[0], 'secondary extinction')}{each}; "
-        f"{len(counts) - counts.count(0):,} of the {len(counts):,} knockouts cause at least one."
+        f"{harmful:,} of the {len(counts):,} knockouts cause{'s' * (harmful == 1)} any."
     )

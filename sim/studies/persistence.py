@@ -5,7 +5,6 @@ import numpy as np
 from sim.arrays import Flags, Floats, frozen
 from sim.engines.actions import State
 from sim.engines.simulation import Simulation
-from sim.models.base import leading_eigenvalue
 from sim.models.lotka_volterra import LotkaVolterra
 from sim.studies.job import Stop
 
@@ -90,5 +89,19 @@ def _settled(run: Simulation) -> bool:
             distance = np.abs(np.log(state.abundance[live] / density[live])).max()
             room = (np.log(density[live]) - np.log(run.engine.floor[live])).min()
             slopes = state.model.dynamics(state.pressures).slopes(density)[np.ix_(live, live)]
-            return distance < min(0.2, room / 4) and leading_eigenvalue(slopes * density[live]) < 0
+            return distance < min(0.2, room / 4) and _is_stable(slopes * density[live])
+    return False
+
+
+def _is_stable(jacobian: Floats) -> bool:
+    """The powers of (I − J)⁻¹(I + J) shrink just when every eigenvalue of J has a negative real part.
+
+    NumPy's eigenvalues would hold up every other thread, for seconds on a large web; its products do not.
+    """
+    eye, scaled = np.eye(len(jacobian)), jacobian / (1.01 * np.linalg.norm(jacobian))
+    power = np.linalg.solve(eye - scaled, eye + scaled)
+    for _ in range(30):
+        if not 0.5 < (size := np.linalg.norm(power)) < 1e50:
+            return bool(size <= 0.5)
+        power = power @ power
     return False

@@ -1,11 +1,9 @@
 """The `robustness` study: remove species one after another, until none is left."""
 
 import dataclasses
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,35 +15,10 @@ from sim.models.catalogue import give_rates
 from sim.seeds import SEED, Purpose, seed_or_fresh, stream
 from sim.settings import Spec, ignored, setting
 from sim.studies.job import Crew, Job, Stop, crew
-from sim.studies.results import Columns, Results, study_results
+from sim.studies.results import Results, study_results
+from sim.studies.robustness_tables import ORDERS, Curve, curve_table, in_words, mean_and_interval
 from sim.studies.what_if import WhatIfSettings, anyway_table, columns, unsettled, untouched
 from sim.web.foodweb import Web
-from sim.web.levels import reachable
-
-TABLES = ("summary", "curve", "anyway")
-ORDERS = {
-    "random": "At random",
-    "most-connected": "Most connected first",
-    "least-connected": "Least connected first",
-    "highest-level": "Highest level first",
-    "lowest-level": "Lowest level first",
-    "list": "Your list",
-}
-MEANINGS = {
-    "order": "The order in which species are removed.",
-    "replicates": "How many sequences of removals were tried.",
-    "r50": "The share of species that must be removed until half of all are gone: about 0.5 at the most "
-    "robust. It is the mean over replicates, and empty if the removals ended before that.",
-    "r50_low": "The lower end of the 95% confidence interval of the mean.",
-    "r50_high": "The upper end of the 95% confidence interval of the mean.",
-    "removals": "How many species have been removed so far.",
-    "removed": "The species removed at this step.",
-    "survivors": "How many species are left.",
-    "secondary": "How many have been lost so far besides those removed.",
-    "removed_share": "Removals as a share of the species there were at first.",
-    "surviving_share": "Survivors as a share of the species there were at first.",
-    "time": "When the species fell to the threshold, with no removal at all.",
-}
 
 _ORDER = Spec(
     "Order",
@@ -97,17 +70,6 @@ class RobustnessSettings(WhatIfSettings):
             if (self.remove if order == "list" else self.order in ("all", order))
             for replicate in range(self.replicates if order == "random" else 1)
         ]
-
-
-class Curve(NamedTuple):
-    removed: list[int]
-    survivors: list[int]  # at first, and after each removal
-    stopped: bool  # a species grew without bound after the next removal
-
-    @property
-    def r50(self) -> float:
-        size = self.survivors[0]
-        return next((k / size for k, left in enumerate(self.survivors) if left <= size / 2), math.nan)
 
 
 def robustness(
@@ -183,15 +145,15 @@ def robustness_study(model: Model, settings: RobustnessSettings, team: Crew) -> 
             f"A species grows without bound in {len(cut)} of the sequences ({listing(dict.fromkeys(cut))}), "
             "so their curves end early."
         )
-    rows = [(order, len(values), *_mean_and_interval(values)) for order, values in r50.items()]
+    rows = [(order, len(values), *mean_and_interval(values)) for order, values in r50.items()]
     tables = {
         "summary": lambda: columns(
             rows, order=object, replicates=np.int64, r50=float, r50_low=float, r50_high=float
         ),
-        "curve": lambda: _curve_table(model.web, sequences, curves),
+        "curve": lambda: curve_table(model.web, sequences, curves),
         "anyway": lambda: anyway,
     }
-    finding = _finding({row[0]: row[2] for row in rows})
+    finding = in_words({row[0]: row[2] for row in rows})
     return study_results("robustness", model, settings, finding, tables, warnings)
 
 
@@ -223,7 +185,8 @@ def _curves(model: Model, settings: RobustnessSettings, chunk: range, stop: Stop
                 alive = run.abundance > 0
             else:
                 alive[target] = False
-                alive = _still_fed(web, alive, settings.diet_loss)
+                if (web.eats[target] & alive).any():
+                    alive = _still_fed(web, alive, settings.diet_loss)
             removed.append(target)
             survivors.append(int(alive.sum()))
         curves.append(Curve(removed, survivors, bool(run and run.stopped)))
@@ -254,47 +217,14 @@ def _chooser(
 
 
 def _still_fed(web: Web, alive: Flags, diet_loss: float) -> Flags:
-    prey, predator, _ = web.links.without_self()
-    sources, share = web.basal | web.unfed, web.diet[prey, predator]
+    sources = web.basal | web.unfed
     while True:
         kept = alive
         if diet_loss < 1:
-            kept = alive & (np.bincount(predator, share * ~alive[prey], len(web)) < diet_loss * (1 - 1e-9))
-        kept = reachable(prey[kept[predator]], predator[kept[predator]], sources & kept)
-        if kept.sum() == alive.sum():
-            return kept
-        alive = kept
-
-
-def _mean_and_interval(values: Sequence[float]) -> tuple[float, float, float]:
-    from scipy.special import stdtrit
-
-    mean, count = float(np.mean(values)), len(values)
-    half = stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / math.sqrt(count) if count > 1 else math.nan
-    return mean, mean - half, mean + half
-
-
-def _curve_table(web: Web, sequences: Sequence[tuple[str, int]], curves: Sequence[Curve]) -> Columns:
-    rows = [
-        (order, replicate + 1, k, web.species[removed[k - 1]] if k else None, left, lefts[0] - left - k)
-        for (order, replicate), (removed, lefts, _) in zip(sequences, curves, strict=True)
-        for k, left in enumerate(lefts)
-    ]
-    table = columns(
-        rows, order=object, replicate=int, removals=int, removed=object, survivors=int, secondary=int
-    )
-    size = curves[0].survivors[0]
-    return {**table, "removed_share": table["removals"] / size, "surviving_share": table["survivors"] / size}
-
-
-def _finding(r50: dict[str, float]) -> str:
-    known = sorted((value, ORDERS[order].lower()) for order, value in r50.items() if not math.isnan(value))
-    if not known:
-        return "The removals end before half of the species are gone, so there is no R50."
-    (low, first), (high, last) = known[0], known[-1]
-    text = f"Half of the species are gone once {low:.0%} have been removed"
-    if len(known) == 1:
-        return f"{text} ({first})."
-    if low == high:
-        return f"{text}, in any of these orders."
-    return f"{text} ({first}); at best it takes {high:.0%} ({last})."
+            kept = alive & (web.diet[~alive].sum(axis=0) < diet_loss * (1 - 1e-9))
+        fed = newly = sources & kept
+        while (newly := web.eats[newly].any(axis=0) & kept & ~fed).any():
+            fed = fed | newly
+        if diet_loss == 1 or fed.sum() == alive.sum():
+            return fed
+        alive = fed

@@ -28,6 +28,8 @@ class Programme:
     def __init__(self, state: State, floor: Floats, protected: Flags, support: bool, stop: Stop) -> None:
         self._state, self._protected, self._stop = state, protected, stop
         density, model, pressures = state
+        self._fed = with_food(model, density > 0)
+        self._short = np.empty(0, dtype=np.int64)  # those that lacked growth in the latest programme
         self._left = 0  # programmes still to spend
         self._linear = isinstance(model, LotkaVolterra)
         self._own = model.own_rate(pressures)
@@ -82,8 +84,7 @@ class Programme:
 
         One grows from the `survivors` of doing nothing. Others shrink from all the species, and then grow.
         """
-        everyone = with_food(self._state.model, self._state.abundance > 0)
-        self._left = budget
+        everyone, self._left = self._fed, budget
         if not len(culprits := self._culprits(everyone)):
             return [everyone]
         found = [self._grown(survivors & everyone, everyone)]
@@ -129,15 +130,22 @@ class Programme:
         blame = found.x[3 * size :] + _NONE * np.abs(found.eqlin.marginals)
         return members[np.argsort(-blame, kind="stable")[: max(np.count_nonzero(blame > _NONE**2), 1)]]
 
-    def plan(self, kept: Flags, care: Floats | None = None) -> tuple[Plan, Plan] | None:
+    def roomy(self, kept: Flags, care: Floats) -> Floats:
+        """Densities as far above the threshold as all can be at once, with a weight of `care` for each.
+
+        They make safer aims than the threshold does, since the way to an equilibrium often dips below it.
+        """
+        aim = _TIGHT * self._floor
+        if found := self._solve(kept, aim, "room", care[kept]):
+            aim[kept] = 0.9 * np.minimum(found.x[: kept.sum()], 1)
+        return aim
+
+    def plan(self, kept: Flags, aim: Floats | None = None) -> tuple[Plan, Plan] | None:
         """The least lasting pressure that holds a community, and the culls that take a short cut to it.
 
-        It aims at three times the threshold. With `care`, a weight for each species, it aims as far above
-        the threshold as all can be, since the way to an equilibrium often dips below it.
+        Each species is to stay at its `aim` or above, by default three times the threshold.
         """
-        low = _ENOUGH * self._floor
-        if care is not None and (roomy := self._solve(kept, _TIGHT * self._floor, "room", care[kept])):
-            low[kept] = np.maximum(0.9 * np.minimum(roomy.x[: kept.sum()], 1), _TIGHT * self._floor[kept])
+        low = _ENOUGH * self._floor if aim is None else np.maximum(aim, _TIGHT * self._floor)
         if (found := self._least_pressure(kept, low)) is None:
             return None
         target, pressure, support = found
@@ -171,10 +179,10 @@ class Programme:
         return tuple(actions)
 
     def _culls(self, kept: Flags, target: Floats) -> Plan:
-        """Bring down those above their target, and remove those that are given up."""
+        """Bring down those above their target, and remove those given up, unless they will starve."""
         names, target = self._state.model.species, np.maximum(target, _TIGHT * self._floor)
         return tuple(
             Scale(names[i], rounded(target[i], 2)) if kept[i] else Remove(names[i])
-            for i in np.flatnonzero((self._state.abundance > 0) & ~self._protected)
+            for i in np.flatnonzero(self._fed & ~self._protected)
             if not kept[i] or target[i] < 0.95
         )

@@ -14,6 +14,7 @@ from sim.studies.rescue.programme import Programme
 from sim.studies.rescue.trial import Plan, Trial, effort, rounded, shortened, with_food
 
 _MOST_PLANS = 8
+_LOWER_AIMS = 0.1, 0.3, 0.05, 0.2, 0.025, 0.5  # as shares of the present densities
 _ATTEMPTS = 3  # at one community
 _ROUNDS = 4  # of adding one more action, for models that the programme only approximates
 
@@ -38,7 +39,7 @@ class Search:
             self._by_programme(self._team.part(0, 0.4))
             if self._found:  # each was better than those before it
                 self._found = dict([self._found.popitem()])
-                self._simplify(next(iter(self._found)), self._team.part(0.4, 0.6))
+                self._simplify(self._lightest(next(iter(self._found))), self._team.part(0.4, 0.6))
             self._by_trying(self._team.part(0.6, 1))
         return {plan: self._found[plan] for plan in self._varied()}
 
@@ -65,7 +66,7 @@ class Search:
             return []
         names, care, fewest = self._model.species, np.ones(len(kept)), None
         for _ in range(_ATTEMPTS):
-            if (aim := self._programme.plan(kept, care)) is None:
+            if (aim := self._programme.plan(kept, self._programme.roomy(kept, care))) is None:
                 break
             lasting, culls = aim
             spared = {names[i] for i in np.flatnonzero(care > 1)}
@@ -123,32 +124,49 @@ class Search:
             elif pace[i] > 0:
                 yield from (Mortality(names[i], rounded(share * pace[i], 2)) for share in (0.1, 0.25, 0.5, 1))
 
+    def _lightest(self, plan: Plan) -> Plan:
+        """This plan, or a shorter one that keeps the same species by aiming lower."""
+        if len(plan) < 3:
+            return plan
+        lost, stop = self._found.pop(plan), self._team.stop
+        (run := self._trial.start(plan)).run_to(self._trial.settings.horizon, stop.check)
+        roomy = self._programme.roomy(kept := run.abundance > 0, np.ones(len(kept)))
+        for most in _LOWER_AIMS[: self._budget // 30]:
+            other = (self._programme.plan(kept, np.minimum(roomy, most)) or [plan])[0]
+            if len(other) < len(plan) and self._trial.judge(other, lost, stop).lost == lost:
+                plan = other
+        self._found[plan] = lost
+        return plan
+
     def _simplify(self, plan: Plan, team: Crew) -> None:
-        """Drop the actions that a plan can do without, many at a time at first, and round the rest."""
-        lost, left = self._found.pop(plan), self._budget
+        """Drop the actions that a plan can do without, several at a time, and round the rest."""
+        lost, left = self._found.pop(plan), (budget := max(self._budget, 40))
 
         def works(other: Plan) -> bool:
             nonlocal lost, left
             if not other or not left:
                 return False
             left -= 1
-            team.progress(1 - left / self._budget)
+            team.progress(1 - left / budget)
             verdict = self._trial.judge(other, lost, team.stop)
             lost = int(min(lost, verdict.lost))
             return verdict.lost == lost
 
+        for kind in (Remove, Scale):
+            if (fewer := tuple(one for one in plan if not isinstance(one, kind))) != plan and works(fewer):
+                plan = fewer
         short = (tuple(shortened(one, digits) for one in plan) for digits in (2, 3, 4))
         plan = next((other for other in short if other == plan or works(other)), plan)
         plan = tuple(sorted(plan, key=lambda one: (not isinstance(one, Remove), effort(one, self._model))))
-        size = max(len(plan) // 4, 1)
-        while size:
-            at = 0
-            while at < len(plan):
-                if works(fewer := plan[:at] + plan[at + size :]):
-                    plan = fewer
-                else:
-                    at += size
-            size //= 2
+        at, size = 0, max(len(plan) // 8, 1)
+        while at < len(plan) and left:
+            smallest = -(-(len(plan) - at) // left)  # so that the runs that are left reach the end
+            if works(fewer := plan[:at] + plan[at + (size := max(size, smallest)) :]):
+                plan, size = fewer, size + 1
+            elif size > smallest:
+                size //= 2
+            else:
+                at += size
         for k, one in enumerate(plan):
             if (other := (*plan[:k], shortened(one, 2), *plan[k + 1 :])) != plan and works(other):
                 plan = other

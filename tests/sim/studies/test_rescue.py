@@ -12,7 +12,7 @@ from sim.engines.base import EngineSettings
 from sim.engines.simulation import Simulation
 from sim.models.base import Dynamics, Model
 from sim.studies.job import Stop, crew
-from sim.studies.persistence import fading
+from sim.studies.persistence import _is_stable, fading
 from sim.studies.rescue.present import Present, doomed
 from sim.studies.rescue.search import Search
 from sim.studies.rescue.study import RescueSettings, rescue_study
@@ -127,6 +127,12 @@ def test_a_lasting_cycle_is_not_fading():
     )
     run.run_to(100)
     assert not fading(run, Stop()).any()
+
+
+def test_stability_without_eigenvalues_agrees_with_them():
+    for matrix in np.random.default_rng(1).normal(size=(20, 8, 8)):
+        marginal = matrix - np.linalg.eigvals(matrix).real.max() * np.eye(8)
+        assert _is_stable(marginal - 1e-4 * np.eye(8)) and not _is_stable(marginal + 1e-4 * np.eye(8))
 
 
 def test_a_rescue_from_the_present_replays_from_the_start(model):
