@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QSettings, Qt, QTimer
 from PySide6.QtGui import QShowEvent
@@ -11,7 +12,6 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QVBoxLayou
 from gui.forms import Form
 from gui.text import label
 from sim.settings import specs
-from sim.studies.generate import GenerateSettings
 
 _PATTERNS = "*.trophica *.csv *.tsv *.txt *.xlsx *.xlsm *.graphml *.xml *.gml *.paj *.net *.scor *.dat *.web"
 
@@ -32,8 +32,8 @@ def _file_dialog(parent: QWidget, title: str, then: Callable[[Path], None]) -> Q
     return dialog
 
 
-def ask_to_open(parent: QWidget, then: Callable[[Path], None]) -> None:
-    dialog = _file_dialog(parent, "Open a food web", then)
+def ask_to_open(parent: QWidget, then: Callable[[Path], None], title: str = "Open a food web") -> None:
+    dialog = _file_dialog(parent, title, then)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.setNameFilters([f"Food webs and projects ({_PATTERNS})", "All files (*)"])
     dialog.open()
@@ -64,46 +64,49 @@ def ask_to_save(
     dialog.open()
 
 
-class GenerateDialog(QDialog):
-    """It keeps its values, so that the next web is one change away."""
+class FormDialog(QDialog):
+    """Asks for some settings. It keeps its values, so that the next try is one change away."""
 
-    def __init__(self, parent: QWidget, then: Callable[[GenerateSettings], None]) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        settings: type,
+        verb: str,
+        then: Callable[[Any], None],
+        advice: str = "",
+    ) -> None:
         super().__init__(parent)
-        self._then = then
+        self._settings, self._then = settings, then
         self._just_refused = QTimer(self, singleShot=True, interval=0)
-        self.setWindowTitle("Generate a web")
-        self.form = Form(specs(GenerateSettings), vars(GenerateSettings()))
+        self.setWindowTitle(title)
+        self.form = Form(specs(settings), vars(settings()))
         self.problem = label(wrap=True, bold=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.go = buttons.addButton("Generate", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.go.setFocusPolicy(
-            Qt.FocusPolicy.TabFocus
-        )  # a click leaves the field to `_generate`, which checks it
+        self.go = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.go.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves the field to `_go`, which checks it
         column = QVBoxLayout(self)
-        advice = (
-            "Most species of a random web soon die out. Settle it to start from those that can live together."
-        )
         for widget in (self.form, label(advice, wrap=True, muted=True), self.problem, buttons):
             column.addWidget(widget)
         self.setMinimumWidth(380)
         self.form.refused.connect(self._entry_refused)
         self.form.changed.connect(self.problem.clear)
-        buttons.accepted.connect(self._generate)
+        buttons.accepted.connect(self._go)
         buttons.rejected.connect(self.reject)
 
-    def _generate(self) -> None:
+    def _go(self) -> None:
         self.form.commit()
         if not self._just_refused.isActive():
             self.problem.clear()
             self.go.setEnabled(False)
-            self._then(GenerateSettings(**self.form.values))
+            self._then(self._settings(**self.form.values))
 
     def _entry_refused(self, text: str) -> None:
         self.problem.setText(text)
-        self._just_refused.start()  # the key or click that ended a bad entry must not also generate
+        self._just_refused.start()  # the key or click that ended a bad entry must not also go ahead
 
     def refuse(self, text: str) -> None:
-        """The dialog stays open until its web is made, so a refusal shows where it can be put right."""
+        """The dialog stays open until its work is done, so a refusal shows where it can be put right."""
         self.problem.setText(text)
         self.go.setEnabled(True)
 

@@ -1,12 +1,15 @@
 """Forms made from the same specs as the command line's flags."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
+import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
 
+from gui.slider import Slider
 from gui.species_field import SpeciesField
 from gui.text import label, sentence, tooltip
 from sim.errors import InputError
@@ -19,6 +22,8 @@ def describe(spec: Spec) -> str:
 
 
 def as_text(value: Any, many: bool = False) -> str:
+    if many and len(value) > 8 and np.allclose(np.diff(value), value[1] - value[0], rtol=1e-6, atol=0):
+        return f"{value[0]:.10g}:{value[-1]:.10g}:{len(value)}"
     if isinstance(value, tuple):
         return (", " if many else "-").join(map(as_text, value))
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
@@ -35,8 +40,12 @@ class Form(QWidget):
     changed = Signal(str, object)
     refused = Signal(str)
 
-    def __init__(self, specs: Mapping[str, Spec], values: Mapping[str, Any]) -> None:
+    def __init__(
+        self, specs: Mapping[str, Spec], values: Mapping[str, Any], *, sliders: bool = False
+    ) -> None:
+        """With `sliders`, each number with a modest range has one under it."""
         super().__init__()
+        self.sliders: dict[str, Slider] = {}
         self.specs, self.values = dict(specs), dict(values)
         self.fields: dict[str, QWidget] = {}
         self._rows: dict[str, list[QWidget]] = {}
@@ -44,7 +53,8 @@ class Form(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(4)
         grid.setColumnStretch(1, 1)
-        for row, (name, spec) in enumerate(specs.items()):
+        for name, spec in specs.items():
+            row = grid.rowCount()
             field, caption = self._field(name, spec), label(spec.label)
             field.setAccessibleName(spec.label)
             self.fields[name], self._rows[name] = field, [caption, field]
@@ -53,6 +63,12 @@ class Form(QWidget):
             if spec.unit:
                 self._rows[name].append(unit := label(spec.unit, muted=True))
                 grid.addWidget(unit, row, 2)
+            if sliders and Slider.suits(spec):
+                self.sliders[name] = slider = Slider(spec)
+                slider.chosen.connect(partial(self._entered, name))
+                slider.passing.connect(lambda value, line=field: line.setText(as_text(value)))
+                self._rows[name].append(slider)
+                grid.addWidget(slider, row + 1, 0, 1, 3)
             for widget in self._rows[name]:
                 widget.setToolTip(describe(spec))
         self.show_values(values)
@@ -76,7 +92,7 @@ class Form(QWidget):
         line = QLineEdit()
         line.setMinimumWidth(70)
         line.setAlignment(Qt.AlignmentFlag.AlignRight)
-        line.setPlaceholderText("none" if spec.many else "automatic" if spec.optional else "")
+        line.setPlaceholderText("automatic" if spec.optional else "none" if spec.many else "")
         line.editingFinished.connect(lambda: self._typed(name, line))
         line.returnPressed.connect(line.clearFocus)  # so that Space runs and pauses again
         return line
@@ -127,6 +143,16 @@ class Form(QWidget):
         """Those of the rows in view."""
         return {name: self.values[name] for name in self.specs if self.applies(name)}
 
+    def forbid(self, name: str, reasons: Mapping[str, str]) -> None:
+        """Grey out each choice that has a reason, and give that as its tooltip."""
+        box = self.fields[name]
+        assert isinstance(box, QComboBox)
+        items = cast(QStandardItemModel, box.model())
+        for value, why in reasons.items():
+            if (row := box.findData(value)) >= 0 and items.item(row).isEnabled() == bool(why):
+                items.item(row).setEnabled(not why)
+                items.item(row).setToolTip(why and tooltip(why))
+
     def show_row(self, name: str, shown: bool) -> None:
         for widget in self._rows[name]:
             widget.setHidden(not shown)
@@ -136,6 +162,8 @@ class Form(QWidget):
         self.values.update(values)
         for name, field in self.fields.items():
             value, many = self.values[name], self.specs[name].many
+            if name in self.sliders and not self.sliders[name].show_value(value):
+                continue
             if isinstance(field, QCheckBox):
                 field.setChecked(value)
             elif isinstance(field, SpeciesField):
@@ -145,6 +173,7 @@ class Form(QWidget):
             elif isinstance(field, QLineEdit):
                 if not field.isModified() and field.text() != as_text(value, many):
                     field.setText(as_text(value, many))
+                    field.setCursorPosition(0)
                 if automatic and name in automatic and not many:
                     field.setPlaceholderText(as_text(automatic[name]) or "automatic")
             self.show_row(name, self.applies(name))

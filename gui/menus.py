@@ -48,6 +48,9 @@ def build(window: "Window") -> None:
     _add(file, "Open a &folder…", sources.choose_folder)
     file.addMenu(sources.recent)
     transport.addAction(_add(file, "&Generate…", sources.generator.open, "Ctrl+G"))
+    first = sources.examples.actions()[0]
+    sources.examples.insertAction(first, _add(sources.examples, "Example &questions…", window.gallery.open))
+    sources.examples.insertSeparator(first)
     file.addMenu(sources.examples)
     transport.add_menu(sources.examples)
     file.addSeparator()

@@ -22,7 +22,7 @@ _DISPLAY, _ALIGNMENT, _TIP = map(int, (Role.DisplayRole, Role.TextAlignmentRole,
 
 def heading(name: str) -> str:
     words = " ".join(_WORDS.get(word, word) for word in name.split("_"))
-    return words if len(name) == 1 else sentence(words)
+    return name if len(name) == 1 or name in ("w_m", "w_c") else sentence(words)
 
 
 class Rows(QAbstractTableModel):

@@ -10,7 +10,10 @@ from gui.runner import Runner, Status
 from gui.tasks import Tasks
 from gui.theme import LIGHT, Theme
 from sim.engines.actions import Action
+from sim.engines.base import why_not
 from sim.models.base import Model
+from sim.models.link_editing import delete_non_trophic, links_of
+from sim.models.non_trophic import NonTrophic
 from sim.studies.live import Frame, LiveRun
 from sim.studies.run import RunSettings
 
@@ -22,6 +25,7 @@ class Session(QObject):
     opened = Signal()  # another web, or an edited one
     advanced = Signal()  # another frame
     selection_changed = Signal()
+    link_changed = Signal()
     hover_changed = Signal()
     theme_changed = Signal()
     commanded = Signal()
@@ -32,6 +36,7 @@ class Session(QObject):
         super().__init__(parent)
         self.status: Status | None = None
         self.selection: tuple[int, ...] = ()
+        self.link: NonTrophic | None = None  # the selected non-trophic link
         self.hover: int | None = None
         self.theme = LIGHT
         self.tasks, self.saves = Tasks(self, threads=2), Tasks(self, threads=1)  # saves must keep their order
@@ -84,6 +89,8 @@ class Session(QObject):
             self.hover = None
             self.opened.emit()
             self.selection_changed.emit()
+        if self.link and (before is None or before.frame.record.initial is not status.frame.record.initial):
+            self.choose_link(self.link)
         while self._waiting and self._waiting[0][0] <= status.obeyed:
             self._waiting.pop(0)[1]()
         self.advanced.emit()
@@ -91,9 +98,8 @@ class Session(QObject):
     def open(self, model: Model, then: Callable[[], None] = lambda: None) -> None:
         def make(old: LiveRun | None) -> list[LiveRun]:
             # The engine and the seed are the user's; the rest belongs to the web.
-            return [
-                LiveRun(model, RunSettings(old.asked.engine, seed=old.asked.seed) if old else RunSettings())
-            ]
+            engine = old.asked.engine if old and not why_not(old.asked.engine, model) else "ode"
+            return [LiveRun(model, RunSettings(engine, seed=old.asked.seed if old else None))]
 
         self._open(make, then)
 
@@ -180,6 +186,15 @@ class Session(QObject):
         if set(chosen) != set(self.selection):
             self.selection = chosen
             self.selection_changed.emit()
+
+    def choose_link(self, link: NonTrophic | None) -> None:
+        """A link that the open model does not have is no choice."""
+        self.link = link if link and self.frame and link in links_of(self.frame.record.initial) else None
+        self.link_changed.emit()
+
+    def delete_link(self) -> None:
+        if link := self.link:
+            self.edit("deleting a link", lambda model: delete_non_trophic(model, [link]))
 
     def point_at(self, species: int | None) -> None:
         if species != self.hover:

@@ -15,7 +15,7 @@ from gui.document import Document
 from gui.preview import Candidate, Preview
 from gui.session import Session
 from gui.text import menu_text, tooltip
-from sim.files.examples import EXAMPLES, PREFIX
+from sim.files.examples import EXAMPLES, PREFIX, read_example
 from sim.files.project import Project
 from sim.files.source import read
 from sim.models.base import Model
@@ -29,6 +29,7 @@ from sim.studies.run import RunSettings
 
 LANE = "open"
 _MOST_RECENT = 8
+_SETTLING = "Most species of a random web soon die out. Settle it to start from those that can live together."
 
 
 class _Resumed(NamedTuple):
@@ -59,7 +60,9 @@ class Sources(QObject):
     def __init__(self, session: Session, document: Document, window: QWidget) -> None:
         super().__init__(window)
         self._session, self._document, self._window = session, document, window
-        self.generator = dialogs.GenerateDialog(window, self.generate)
+        self.generator = dialogs.FormDialog(
+            window, "Generate a web", GenerateSettings, "Generate", self.generate, _SETTLING
+        )
         self.preview = Preview(session, window, self.open)
         self.preview.accepted.connect(self._preview_accepted)
         for dialog in (self.preview, self.generator):
@@ -112,8 +115,16 @@ class Sources(QObject):
         if not candidate.source.startswith(PREFIX):
             self._remember(Path(candidate.source))
 
-    def _replace(self, model: Model) -> None:
-        self._document.guard(lambda: self._session.open(model, then=lambda: self._document.replaced(None)))
+    def _replace(self, model: Model, then: Callable[[], None] = lambda: None) -> None:
+        def opened() -> None:
+            self._document.replaced(None)
+            then()
+
+        self._document.guard(lambda: self._session.open(model, then=opened))
+
+    def open_example(self, name: str, then: Callable[[], None]) -> None:
+        self._session.tasks.cancel(LANE)
+        self._replace(read_example(name), then)
 
     def _resume_unless_stale(self, found: _Resumed, source: str) -> None:
         if found.stamp == _stamp(source):

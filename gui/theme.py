@@ -17,6 +17,8 @@ class Theme:
     accent: str
     prey: str
     predator: str
+    helps: str
+    harms: str
     error: str
     notice: str
     # From the colour-blind-safe sets of Okabe and Ito, and of Paul Tol. Larger webs use them in turn.
@@ -44,6 +46,8 @@ LIGHT = Theme(
     accent="#0a6c8a",
     prey="#0072b2",
     predator="#d55e00",
+    helps="#009e73",
+    harms="#aa4499",
     error="#fde3df",
     notice="#fdf3d3",
     palette=("#0072b2", *_BOTH, "#332288", "#882255"),
@@ -57,6 +61,8 @@ DARK = Theme(
     accent="#1a809e",
     prey="#56b4e9",
     predator="#f0903a",
+    helps="#2fc79c",
+    harms="#dd88cc",
     error="#5c2a26",
     notice="#4d431f",
     palette=("#3d8fd6", *_BOTH, "#9a8cf0", "#ddcc77"),

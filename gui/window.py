@@ -25,7 +25,9 @@ from gui.editor.bar import EditBar
 from gui.editor.table import RatesTab
 from gui.event_log import EventLog
 from gui.exports import Exporter, ExportMenu
+from gui.gallery import Entry, FirstHint, Gallery
 from gui.panels.model import ModelPanel
+from gui.panels.non_trophic import NonTrophicPanel
 from gui.panels.run import RunPanel
 from gui.panels.species import SpeciesPanel
 from gui.panels.web import WebPanel
@@ -35,14 +37,32 @@ from gui.recovery import Recovery
 from gui.session import Session
 from gui.sources import Sources
 from gui.status_bar import StatusBar
+from gui.step_check import watch_the_step
+from gui.studies.calibrate import CalibrateTab
 from gui.studies.cascades import CascadesTab
+from gui.studies.compare import CompareTab
+from gui.studies.knockouts import KnockoutsTab
+from gui.studies.rescue import RescueTab
+from gui.studies.robustness import RobustnessTab
+from gui.studies.sensitivity import SensitivityTab
+from gui.studies.sweep import SweepTab
 from gui.studies.tab import StudyTab
 from gui.text import tooltip
 from gui.transport import Transport
 from sim.files.source import read_model
+from sim.studies.run import RunSettings
 
 FIRST_EXAMPLE = "example:niche"
-STUDIES: tuple[type[StudyTab], ...] = (CascadesTab,)
+STUDIES: tuple[type[StudyTab], ...] = (
+    KnockoutsTab,
+    RobustnessTab,
+    RescueTab,
+    CascadesTab,
+    SensitivityTab,
+    SweepTab,
+    CompareTab,
+    CalibrateTab,
+)
 
 
 class Window(QMainWindow):
@@ -58,6 +78,8 @@ class Window(QMainWindow):
         self.plot, self.log = PlotPanel(session), EventLog(session)
         self.run_panel, self.species_panel = RunPanel(session), SpeciesPanel(session)
         self.model_panel, self.web_panel = ModelPanel(session), WebPanel(session)
+        self.links_panel, self.gallery = NonTrophicPanel(session), Gallery(self, self.answer)
+        self.hint = FirstHint(session, self.gallery)
         self.transport, self.status = Transport(session, self), StatusBar(session)
         self.card = ActionCard(session, self.canvas, self)
         self.edit_bar = EditBar(session, self.canvas)
@@ -81,12 +103,21 @@ class Window(QMainWindow):
         self.sources.previewed.connect(self.banner.skip)
         exporter.warned.connect(self.banner.warn)
         self.sources.warned.connect(self.banner.warn)
+        watch_the_step(session, self.banner.warn)
         self.document.saved.connect(lambda path: self.status.tell(f"Saved {path}"))
         self.document.changed.connect(self._entitle)
         session.advanced.connect(self._entitle)
         session.opened.connect(self._opened)
+        session.advanced.connect(self._offer_calibration)
+        session.link_changed.connect(lambda: self.side.setCurrentIndex(2) if session.link else None)
         for signal in (session.replaying, self.transport.play.triggered, self.transport.step.triggered):
             signal.connect(self._leave_studies)
+        knockouts, rescue = self.studies["knockouts"], self.studies["rescue"]
+        assert isinstance(knockouts, KnockoutsTab) and isinstance(rescue, RescueTab)
+        knockouts.shading_asked.connect(self.canvas.shade)
+        knockouts.shading_asked.connect(self._leave_studies)
+        self.log.outlook.rescue_asked.connect(lambda: self.tabs.setCurrentWidget(rescue))
+        self.log.outlook.rescue_asked.connect(rescue.start_from_live)
         self.exports.aboutToShow.connect(self._offer_exports)
         self.use_theme(str(QSettings().value("theme", "system")))
         self._restore_layout()
@@ -111,6 +142,7 @@ class Window(QMainWindow):
         live = QVBoxLayout(page := QWidget())
         live.setContentsMargins(0, 0, 0, 0)
         live.setSpacing(0)
+        live.addWidget(self.hint)
         live.addWidget(self.edit_bar)
         live.addWidget(rows, 1)
         self.tabs = QTabWidget(documentMode=True)
@@ -129,7 +161,11 @@ class Window(QMainWindow):
 
         self.side = QTabWidget()
         self.side.addTab(self.species_panel, "Species")
-        for title, panel in (("Model", self.model_panel), ("Web", self.web_panel)):
+        for title, panel in (
+            ("Model", self.model_panel),
+            ("Non-trophic", self.links_panel),
+            ("Web", self.web_panel),
+        ):
             area = QScrollArea(widgetResizable=True)
             area.setFrameShape(QFrame.Shape.NoFrame)
             area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -153,6 +189,26 @@ class Window(QMainWindow):
         self.side.setCurrentWidget(self.species_panel)
         self.species_panel.search.setFocus()
         self.species_panel.search.selectAll()
+
+    def answer(self, entry: Entry) -> None:
+        """Open a gallery entry's example, and start its run or study."""
+
+        def start() -> None:
+            if entry.study is None:
+                self.tabs.setCurrentIndex(0)
+                return self.session.replay(RunSettings(**entry.values))
+            self.tabs.setCurrentWidget(tab := self.studies[entry.study])
+            tab.report.open_page(picture=entry.picture)
+            tab.start(**entry.values)
+
+        self.sources.open_example(entry.example, start) if entry.example else start()
+
+    def _offer_calibration(self) -> None:
+        """That tab is for one model only."""
+        if frame := self.session.frame:
+            wanted = frame.record.initial.name == "competition" or "calibrate" in frame.extras.results
+            if self.tabs.isTabVisible(at := self.tabs.indexOf(self.studies["calibrate"])) != wanted:
+                self.tabs.setTabVisible(at, wanted)
 
     def use_theme(self, name: str) -> None:
         QSettings().setValue("theme", name)

@@ -9,20 +9,30 @@
 
 from sim.engines.actions import Mortality, Reintroduce, Remove, Scale, SetParameter, Support, Suppress
 from sim.errors import InputError
+from sim.files.non_trophic import read_non_trophic
 from sim.files.project import Project
 from sim.files.source import read_model, read_project, read_web
 from sim.files.writers import write_web
 from sim.models.base import Model
+from sim.models.bioenergetic import bioenergetic
 from sim.models.competition import competition
 from sim.models.given import lotka_volterra
+from sim.models.link_editing import add_non_trophic, random_non_trophic
 from sim.models.mass_balance import mass_balance
+from sim.models.non_trophic import NonTrophic
 from sim.models.random_rates import random_rates
 from sim.studies.calibrate import calibrate
 from sim.studies.cascades.study import cascades
+from sim.studies.compare import compare
 from sim.studies.describe import describe
 from sim.studies.generate import generate, settle
+from sim.studies.knockouts import knockouts
+from sim.studies.rescue.study import rescue
 from sim.studies.results import Results
+from sim.studies.robustness import robustness
 from sim.studies.run import simulate
+from sim.studies.sensitivity import sensitivity
+from sim.studies.sweep import sweep
 from sim.version import __version__
 from sim.web.foodweb import Web
 from sim.web.generators import cascade_web, niche_web
@@ -31,6 +41,7 @@ __all__ = [
     "InputError",
     "Model",
     "Mortality",
+    "NonTrophic",
     "Project",
     "Reintroduce",
     "Remove",
@@ -41,20 +52,30 @@ __all__ = [
     "Suppress",
     "Web",
     "__version__",
+    "add_non_trophic",
+    "bioenergetic",
     "calibrate",
     "cascade_web",
     "cascades",
+    "compare",
     "competition",
     "describe",
     "generate",
+    "knockouts",
     "lotka_volterra",
     "mass_balance",
     "niche_web",
+    "random_non_trophic",
     "random_rates",
     "read_model",
+    "read_non_trophic",
     "read_project",
     "read_web",
+    "rescue",
+    "robustness",
+    "sensitivity",
     "settle",
     "simulate",
+    "sweep",
     "write_web",
 ]

@@ -25,6 +25,9 @@ class Purpose(IntEnum):
     REDRAW = 3
     LEAP = 4
     PAIRED = 5
+    SDE = 10
+    LINKS = 11
+    STARTS = 12
 
 
 def seed_or_fresh(seed: int | None) -> int:

@@ -8,11 +8,13 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from gui.canvas import layout
+from gui.canvas.arcs import MOST_DRAWN, Arcs
 from gui.canvas.discs import Disc, DiscPainter, paint_disc
 from gui.canvas.shading import Shading
 from gui.theme import Theme, tint
 from sim.arrays import Flags, Floats, Ints
 from sim.engines.simulation import Record
+from sim.models.link_editing import links_of
 from sim.web.foodweb import Web
 
 _MOST_LINKS = 700  # a larger web shows only each consumer's main food, until a species is pointed at
@@ -174,11 +176,25 @@ class Drawing:
                     _WIDTHS[rank] if rank < 4 else max(1, _WIDTHS[rank] * ink),
                 )
                 self._lines(painter, pen, self.prey[chosen], self.predator[chosen], arrows=len(classes) < 80)
-        if non_trophic:
+        if non_trophic and links_of(record.state.model):
+            self.arcs(record).paint(painter, theme)
+        elif non_trophic:
             alive = record.state.abundance > 0
             source, target = np.nonzero(record.state.model.non_trophic() & alive & alive[:, None])
-            pen = QPen(tint(theme.palette[8], 0.7), 1, Qt.PenStyle.DotLine)
+            pen = QPen(tint(theme.palette[8], 0.7 if len(source) < 80 else 0.2), 1, Qt.PenStyle.DotLine)
             self._lines(painter, pen, source[:_MOST_LINKS], target[:_MOST_LINKS], arrows=len(source) < 80)
+
+    def arcs(self, record: Record, focus: Collection[int] = ()) -> Arcs:
+        """The non-trophic links between living species, if they are few; or else those of the focus."""
+        index, alive = self.web.index, record.state.abundance > 0
+        links = links_of(record.state.model)
+        if focus or len(links) > MOST_DRAWN:
+            names = {self.web.species[i] for i in focus}
+            links = (
+                tuple(link for link in links if link.source in names or link.target in names) if names else ()
+            )
+        drawn = [link for link in links if alive[index(link.source)] and alive[index(link.target)]]
+        return Arcs(drawn[:MOST_DRAWN], self.web, self.centres, self.radius)
 
     def _main_foods(self, classes: Ints) -> Flags:
         """The strongest link to each consumer; of equals, the shortest on screen."""

@@ -18,6 +18,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QRubberBand, QToolButton, QToolTip, QWidget
 
 from gui.cached import Cached
+from gui.canvas.arcs import MOST_DRAWN, Arcs
 from gui.canvas.discs import Stamps
 from gui.canvas.drawing import Drawing
 from gui.canvas.shading import Shading
@@ -26,6 +27,7 @@ from gui.text import amount, tooltip
 from gui.theme import LIGHT, tint
 from sim.arrays import Floats
 from sim.engines.simulation import Record
+from sim.models.link_editing import links_of
 
 _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 _ARROWS = {
@@ -80,6 +82,7 @@ class Canvas(QWidget):
         session.theme_changed.connect(self._redraw)
         session.selection_changed.connect(self.update)
         session.hover_changed.connect(self.update)
+        session.link_changed.connect(self.update)
 
     def sizeHint(self) -> QSize:
         return QSize(1000, 420)
@@ -217,6 +220,15 @@ class Canvas(QWidget):
             hints.append(("Only main foods are drawn until you point at a species.     ", theme.muted))
         if has_focus:
             hints = [("     → to its predators", theme.predator), ("→ from its prey", theme.prey)]
+        if (
+            self.shows_non_trophic
+            and self._session.frame
+            and (count := len(links_of(self._session.frame.record.initial)))
+        ):
+            hints += [("- -| harms     ", theme.harms), ("- -● helps     ", theme.helps)]
+            hints += [("Point at a species for its non-trophic links:  ", theme.muted)] * (
+                count > MOST_DRAWN and not has_focus
+            )
         for text, colour in hints:
             painter.setPen(QColor(colour))
             right -= self.fontMetrics().horizontalAdvance(text)
@@ -228,11 +240,17 @@ class Canvas(QWidget):
         def paint_focus(layer: QPainter) -> None:
             layer.fillRect(self.rect(), tint(theme.paper, 0.55))
             drawing.paint_focus(layer, theme, record, focus)
+            if self.shows_non_trophic:
+                drawing.arcs(record, focus).paint(layer, theme)
 
         shown = self.shows_links, self.shows_non_trophic
         self._links.draw(painter, links, lambda layer: drawing.paint_background(layer, theme, record, *shown))
         if focus:
             self._focus.draw(painter, (links, focus), paint_focus)
+        if link := self._session.link:
+            Arcs(links_of(record.initial), drawing.web, drawing.centres, drawing.radius, only=link).paint(
+                painter, theme, bold=True
+            )
         if self._stamps.ratio != self.devicePixelRatioF():
             self._stamps = Stamps(self.devicePixelRatioF())
         labels = self._version, focus, (record.state.abundance > 0).tobytes()

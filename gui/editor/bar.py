@@ -7,10 +7,20 @@ from PySide6.QtWidgets import QSizePolicy, QToolBar
 
 from gui.canvas.view import Canvas
 from gui.editor.gestures import Gestures
+from gui.forms import Form
 from gui.session import Session
 from gui.text import label, tooltip
+from sim.models.link_editing import why_no_links
+from sim.models.non_trophic import PARAMETERS
+from sim.settings import Spec
 
-_HINT = "Double-click to add a species. Drag from prey to predator to link them."
+_HINT = "Double-click to add a species. Drag from {} to link them."
+_KIND = Spec(
+    " Draw",
+    "The kind of link that a drag draws. The Non-trophic panel sets what a helpful or harmful one changes.",
+    kind=str,
+    choices={"feeding": "Feeding", "helps": "Helps", "harms": "Harms"},
+)
 
 
 class EditBar(QToolBar):
@@ -30,15 +40,21 @@ class EditBar(QToolBar):
         self.delete = self._offer(
             "Dele&te", ["Delete", "Backspace"], "Delete the selected link or species", gestures.delete
         )
-        self.hint = label(_HINT, muted=True)
+        self.kind = Form({"kind": _KIND}, {"kind": "feeding"})
+        self.kind.changed.connect(self._choose_kind)
+        self.kind.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.addSeparator()
+        self.addWidget(self.kind)
+        self.hint = label(muted=True)
         self.hint.setIndent(12)
         self.hint.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.addWidget(self.hint)
         self.addAction("Done", self.toggle.toggle)
         self.toggle.toggled.connect(self._toggled)
-        for signal in (session.selection_changed, gestures.link_changed):
+        for signal in (session.selection_changed, gestures.link_changed, session.link_changed):
             signal.connect(self._enable)
         session.opened.connect(self._opened)
+        session.advanced.connect(self._advanced)
         self._toggled(False)
 
     def _offer(self, text: str, keys: list[str], meaning: str, slot: Callable[[], None]) -> QAction:
@@ -51,6 +67,18 @@ class EditBar(QToolBar):
 
     def _link(self) -> None:
         self.gestures.connect_pair(*self._session.selection)
+
+    def _choose_kind(self, _name: str, kind: str) -> None:
+        self.kind.show_values({"kind": kind})
+        self.gestures.helps = None if kind == "feeding" else kind == "helps"
+        self._enable()
+
+    def _advanced(self) -> None:
+        if self.toggle.isChecked() and (frame := self._session.frame):
+            why = why_no_links(frame.record.initial)
+            self.kind.forbid("kind", {"helps": why, "harms": why})
+            if why and self.gestures.helps is not None:
+                self._choose_kind("kind", "feeding")
 
     def _opened(self) -> None:
         if self._session.is_new and self._session.frame:
@@ -69,6 +97,10 @@ class EditBar(QToolBar):
         self.add.setEnabled(editing)
         self.rename.setEnabled(editing and count == 1)
         self.link.setEnabled(editing and count == 2)
-        self.delete.setEnabled(editing and (count > 0 or link is not None))
+        self.delete.setEnabled(editing and (count > 0 or link is not None or self._session.link is not None))
         names = self._session.frame.record.initial.species if self._session.frame else ()
-        self.hint.setText(f"{names[link[1]][:40]} eats {names[link[0]][:40]}." if link else _HINT)
+        hint = _HINT.format("prey to predator" if self.gestures.helps is None else "source to target")
+        if arc := self._session.link:
+            verb = "helps" if arc.helps else "harms"
+            hint = f"{arc.source[:30]} {verb} {arc.target[:30]}, through its {PARAMETERS[arc.parameter]}."
+        self.hint.setText(f"{names[link[1]][:40]} eats {names[link[0]][:40]}." if link else hint)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QLineEdit
 from gui.canvas.view import Canvas
 from gui.session import Session
 from sim.models import editing
+from sim.models.link_editing import draw_non_trophic, links_of
 
 Type = QEvent.Type
 
@@ -66,12 +67,13 @@ class Gestures(QObject):
         super().__init__(canvas)
         self._session, self._canvas = session, canvas
         self.link: tuple[int, int] | None = None  # the selected one, as (prey, predator)
+        self.helps: bool | None = None  # what a drag draws: a helpful or harmful link, or None for feeding
         self.name_box = NameBox(canvas)
         self._from: int | None = None
         self._to: QPointF | None = None
         self._placed: set[str] = set()  # added where the user pointed, until a link gives them a level
         session.opened.connect(self._opened)
-        session.selection_changed.connect(lambda: self._choose_link(None) if session.selection else None)
+        session.selection_changed.connect(lambda: self._choose_at(None) if session.selection else None)
 
     def set_active(self, active: bool) -> None:
         self._canvas.editing = self._paint if active else None
@@ -122,13 +124,49 @@ class Gestures(QObject):
 
     def connect_pair(self, prey: int, predator: int) -> None:
         eaten, eater = self._names(prey, predator)
+        if self.helps is not None:
+            return self._draw_non_trophic(eaten, eater, self.helps)
         freed = dict.fromkeys(self._placed & {eaten, eater})
         self._placed -= freed.keys()
         what = f"linking {eaten} to {eater}"
         self._session.edit(what, lambda model: editing.add_link(model, eaten, eater), places=freed)
 
+    def _draw_non_trophic(self, source: str, target: str, helps: bool) -> None:
+        def choose() -> None:
+            links = links_of(self._session.frame.record.initial) if self._session.frame else ()
+            self._session.select(())
+            self._session.choose_link(
+                next((one for one in links[::-1] if one.key[:2] == (source, target)), None)
+            )
+
+        self._session.edit(
+            f"linking {source} to {target}",
+            lambda model: draw_non_trophic(model, source, target, helps=helps),
+        )
+        self._session.when_caught_up(choose)
+
+    def _choose_at(self, point: QPointF | None) -> None:
+        """A non-trophic link's arc, or else a feeding link."""
+        drawing, frame, selection, arc = (
+            self._canvas.drawing,
+            self._session.frame,
+            self._session.selection,
+            None,
+        )
+        assert drawing is not None and frame is not None
+        if point is not None and self._canvas.shows_non_trophic:
+            nearest = min(
+                (drawing.arcs(frame.record, focus).near(point) for focus in ((), selection)),
+                key=lambda one: one[0],
+            )
+            arc = nearest[1] if nearest[0] < 5 else None
+        self._session.choose_link(arc)
+        self._choose_link(None if point is None or arc else drawing.link_at(point, selection))
+
     def delete(self) -> None:
-        if self.link:
+        if self._session.link:
+            self._session.delete_link()
+        elif self.link:
             eaten, eater = self._names(*self.link)
             self._session.edit(
                 "deleting a link", lambda model: editing.set_weights(model, {(eaten, eater): 0})
@@ -151,7 +189,7 @@ class Gestures(QObject):
             return True
         if event.type() == Type.MouseButtonPress:
             self._from, self._to = species, None
-            self._choose_link(drawing.link_at(point, self._session.selection) if species is None else None)
+            self._choose_at(point if species is None else None)
         elif event.type() == Type.MouseMove and self._from is not None and event.buttons():
             if self._to is not None or species != self._from:
                 self._to = point if species is None else QPointF(*drawing.centres[species])

@@ -13,7 +13,6 @@ from sim.files.names import match_key
 from sim.files.text import clean_name
 from sim.models import editing
 from sim.models.base import Model
-from sim.models.lotka_volterra import SPECIES_PARAMETERS
 from sim.settings import Spec
 
 Cell = tuple[int, int]
@@ -81,18 +80,18 @@ class Sheet(ABC):
 class SpeciesSheet(Sheet):
     title = "Species"
     about = "Rows pasted past the end, with their names, become new species."
-    _SPECS: ClassVar[dict[str, Spec]] = {**SPECIES_PARAMETERS, **editing.TRAITS}
-    _KEYS: ClassVar[list[str]] = ["species", *_SPECS]
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self.columns = ["Species", *(spec.label for spec in self._SPECS.values())]
+        self._specs = {**model.species_specs, **editing.TRAITS}
+        self._keys = ["species", *self._specs]
+        self.columns = ["Species", *(spec.label for spec in self._specs.values())]
 
     def spec(self, column: int) -> Spec | None:
-        return self._SPECS.get(self._KEYS[column])
+        return self._specs.get(self._keys[column])
 
     def value(self, row: int, column: int) -> str | float | None:
-        name, key = self.rows[row], self._KEYS[column]
+        name, key = self.rows[row], self._keys[column]
         if key in editing.TRAITS:
             return None if math.isnan(value := float(getattr(self.model.web, key)[row])) else value
         return self.model.parameters(name)[f"{name}.{key}"].value if column else name
@@ -100,7 +99,7 @@ class SpeciesSheet(Sheet):
     def _labelled(self, block: list[list[str]], at: Cell) -> dict[Cell, str] | None:
         known = {
             label.casefold(): column
-            for labels in (self.columns, self._KEYS)
+            for labels in (self.columns, self._keys)
             for column, label in enumerate(labels)
         }
         columns, body = [known.get(cell.casefold(), -1) for cell in block[0]], block[1:]
@@ -134,7 +133,7 @@ class SpeciesSheet(Sheet):
             if column and (text or row < len(self.rows)):
                 value = self._checked((row, column), text, names[row])
                 if row >= len(self.rows) or value != self.value(row, column):
-                    values[names[row], self._KEYS[column]] = value
+                    values[names[row], self._keys[column]] = value
 
         def edit(model: Model) -> Model:
             model = editing.rename_species(model, renamed) if renamed else model

@@ -25,7 +25,8 @@ class _Cells(QAbstractTableModel):
         self.sheet: Sheet = SpeciesSheet(empty_model())
 
     def show(self, sheet: Sheet) -> None:
-        if (type(sheet), len(sheet.rows)) == (type(self.sheet), len(self.sheet.rows)):  # keep the cursor
+        new, old = ((type(one), len(one.rows), len(one.columns)) for one in (sheet, self.sheet))
+        if new == old:  # keep the cursor
             self.sheet = sheet
             self.layoutChanged.emit()
         else:

@@ -30,7 +30,7 @@ class ParameterForm(QWidget):
             if self.form:
                 self.form.hide()
                 self.form.deleteLater()
-            self.form = Form(specs, values)
+            self.form = Form(specs, values, sliders=True)
             self.form.changed.connect(self._session.set_parameter)
             self.form.refused.connect(self._session.refused)
             self._column.addWidget(self.form)

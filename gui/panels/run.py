@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from gui.forms import Form
 from gui.session import Session
-from sim.engines.base import NOISY
+from sim.engines.base import NOISY, why_not
 from sim.settings import specs
 from sim.studies.run import UNTIL, RunSettings
 
@@ -36,7 +36,10 @@ class RunPanel(QWidget):
             and self._session.caught_up
             and (shown := (status.obeyed, status.frame.settings, status.until)) != self._shown
         ):
-            self._shown = shown
+            self._shown, model = shown, status.frame.record.initial
+            self.form.forbid(
+                "engine", {engine: why_not(engine, model) for engine in self.form.specs["engine"].choices}
+            )
             self.form.show_values(
                 vars(status.frame.asked) | {"until": status.until}, vars(status.frame.settings)
             )

@@ -33,7 +33,8 @@ class Axis(pg.AxisItem):
                 for digit in (1, 2, 5)
             ]
             return [(1, [tick for tick in ticks if low <= tick <= high])]
-        step = math.ceil((high - low) * 22 / max(size, 22))
+        room = 22 if self.orientation == "left" else 52  # pixels for each label
+        step = math.ceil((high - low) * room / max(size, room))
         return [(step, list(range(math.ceil(low / step) * step, math.floor(high) + 1, step)))]
 
     def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:

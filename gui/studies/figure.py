@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QHelpEvent, QPainter
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QHelpEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QGraphicsPathItem, QToolTip
 
 from gui.plot.axis import Axis
@@ -35,6 +35,9 @@ class Figure(pg.GraphicsLayoutWidget):
     """`draw` functions add panels with `panel`, fill them, and may set `hit` and `print_size`."""
 
     clicked = Signal(object)  # what `hit` gave for the spot
+    dragged = Signal(QPoint)  # by so many pixels
+
+    _pointer = QPoint()
 
     def __init__(self, theme: Theme, *, for_print: bool = False) -> None:
         super().__init__()
@@ -72,7 +75,8 @@ class Figure(pg.GraphicsLayoutWidget):
         plot.setMouseEnabled(False, False)
         plot.setContentsMargins(0, 4, 12, 0)
         if title:
-            plot.setTitle(html.escape(title), color=self.theme.ink)
+            plot.setTitle(html.escape(title), color=self.theme.ink, size="10pt")
+            plot.titleLabel.setMinimumWidth(1)  # a long title is cut short, not the panel
         for axis, text in zip(axes.values(), (up, across), strict=True):
             axis.restyle(self.theme, self.text_font, self.for_print)
             if text:
@@ -103,11 +107,22 @@ class Figure(pg.GraphicsLayoutWidget):
             np.asarray(x, float), np.asarray(y, float), pen=pen, antialias=True, connect="finite", **more
         )
 
-    def band(self, plot: pg.PlotItem, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: Colour) -> None:
+    def band(
+        self,
+        plot: pg.PlotItem,
+        x: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        colour: Colour,
+        alpha: float = 0.22,
+    ) -> None:
         x, low, high = (np.asarray(values, float) for values in (x, low, high))
-        area = QGraphicsPathItem(pg.arrayToQPath(np.append(x, x[::-1]), np.append(low, high[::-1])))
+        self.patch(plot, np.append(x, x[::-1]), np.append(low, high[::-1]), colour, alpha)
+
+    def patch(self, plot: pg.PlotItem, x: ArrayLike, y: ArrayLike, colour: Colour, alpha: float) -> None:
+        area = QGraphicsPathItem(pg.arrayToQPath(np.asarray(x, float), np.asarray(y, float)))
         area.setPen(pg.mkPen(None))
-        area.setBrush(faded(colour, 0.22))
+        area.setBrush(faded(colour, alpha))
         plot.addItem(area)
 
     def points(
@@ -176,6 +191,11 @@ class Figure(pg.GraphicsLayoutWidget):
             found = self._hit_at(self.mapToScene(event.pos()))
             QToolTip.showText(event.globalPos(), tooltip(*found[0]) if found else "", self)
             return True
+        if isinstance(event, QMouseEvent):
+            before, self._pointer = self._pointer, event.position().toPoint()
+            if event.type() == QEvent.Type.MouseMove and event.buttons():
+                self.dragged.emit(self._pointer - before)
+                return True  # the scene's items may have been replaced since the press
         return super().viewportEvent(event)
 
 

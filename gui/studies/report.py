@@ -67,6 +67,7 @@ class Report(QWidget):
         self.found: dict[str, Any] = {}  # the settings table by name
         self.replayable: Callable[[str], bool] = lambda _table: False
         self._picked: dict[str, str] = {}  # the user's own choices
+        self.extra: dict[str, str] = {}  # further choices that the tab makes, as with a slider
         self.pickers: dict[str, QComboBox] = {}
         self.finding, self.notes = label(wrap=True, bold=True), label(wrap=True, muted=True)
         self.finding.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -110,9 +111,9 @@ class Report(QWidget):
         self.table.activated.connect(self.replay.click)
         self.replay.clicked.connect(lambda: self.replay_asked.emit(self.table_name, self.table.current_row()))
         session.theme_changed.connect(self.draw)
-        self._resized = QTimer(self, singleShot=True, interval=60)  # labels are chosen for the room they have
-        self._resized.timeout.connect(self.draw)
-        splitter.splitterMoved.connect(lambda: self._resized.start())
+        self._soon = QTimer(self, singleShot=True, interval=15)
+        self._soon.timeout.connect(self.draw)
+        splitter.splitterMoved.connect(self.draw_soon)
 
     @property
     def table_name(self) -> str:
@@ -124,7 +125,7 @@ class Report(QWidget):
 
     @property
     def picked(self) -> dict[str, str]:
-        return {name: box.currentText() for name, box in self.pickers.items()}
+        return {name: box.currentText() for name, box in self.pickers.items()} | self.extra
 
     def show_tables(self, tables: Tables, found: dict[str, Any] | None = None) -> None:
         self.tables, self.found = tables, found or recorded(tables)
@@ -170,8 +171,13 @@ class Report(QWidget):
         self.figure.show_picture(self.picture, self.tables, self.picked)
         self.caption.setText(self.picture.caption)
 
+    def draw_soon(self, *_: object) -> None:
+        """Once for a burst of changes."""
+        if not self._soon.isActive():
+            self._soon.start()
+
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._resized.start()
+        self.draw_soon()  # labels are chosen for the room that they have
 
     def _offer_choices(self, choices: Mapping[str, Sequence[str]]) -> None:
         choices = {name: options for name, options in choices.items() if options}
@@ -217,7 +223,7 @@ class Report(QWidget):
 
     def _save_picture(self) -> None:
         picture, tables, picked, found = self.picture, self.tables, self.picked, self.found
-        choices = "".join(f"{name}: {choice}. " for name, choice in picked.items())
+        choices = "".join(f"{name}: {choice}. " for name, choice in picked.items() if name in self.pickers)
         words = (
             f"{picture.caption} {choices}{found.get('finding', '')} {found['web']}. {found['assumptions']}"
         )

@@ -28,6 +28,7 @@ from gui.studies.report import Report
 from gui.studies.work import Work
 from gui.text import label, tooltip
 from gui.theme import main_button_style
+from sim.engines.base import why_not
 from sim.errors import InputError
 from sim.models.base import Model
 from sim.seeds import seed_or_fresh
@@ -68,6 +69,14 @@ class StudyTab(QWidget):
         """The run that shows a row, with its actions."""
         return None
 
+    def why_not(self, model: Model) -> str:
+        """Why this study cannot be started on this model, if it cannot."""
+        return ""
+
+    def names(self, model: Model) -> Sequence[str]:
+        """What the form's lists of names offer."""
+        return model.species
+
     def changed(self) -> None:
         """The form, the results or whether the study is running may have changed."""
 
@@ -92,6 +101,8 @@ class StudyTab(QWidget):
         self.report = Report(session, exporter, self.name, self.pictures, self.tables, self.meanings)
         self.report.replayable = lambda table: table in self.replayable and self.current
         self.report.sorted_by = self.sorted_by
+        if not self.replayable:
+            self.report.replay.hide()
         self._arrange()
 
         self._soon = QTimer(self, singleShot=True, interval=300)
@@ -160,7 +171,9 @@ class StudyTab(QWidget):
         self._advanced(needed=True)
         if not self.form.commit() or self.model is None:
             return
-        self.form.show_values(values)
+        self.form.show_values(
+            {name: specs(self.settings)[name].check(value) for name, value in values.items()}
+        )
         if "seed" in self.form.fields and self.form.applies("seed"):
             self.form.show_values({"seed": seed_or_fresh(self.form.values["seed"])})
         try:
@@ -172,12 +185,17 @@ class StudyTab(QWidget):
     def ended(self, results: Results | None, how: str) -> None:
         """What failed does not replace the results from before."""
         if results is not None and not (how == "failed" and self._kept):
-            self.session.keep(self.name, results)
-            self._kept = results
-        self._show(self._kept)  # type: ignore[arg-type]
+            self.keep(results)
+        else:
+            self._show(self._kept)  # type: ignore[arg-type]
         self._refresh()
         self._soon.stop()  # nothing new has been asked, so there is nothing to forecast
         self.status.setText(f"{how.capitalize()} after {duration(self.work.seconds)}.")
+
+    def keep(self, results: Results) -> None:
+        self.session.keep(self.name, results)
+        self._kept = results
+        self._show(results)
 
     def row_chosen(self, table: str, row: Row) -> None:
         if self.model:
@@ -223,7 +241,14 @@ class StudyTab(QWidget):
             return
         if (model := frame.record.initial) is not self.model:
             self.model = model
-            self.form.offer_species(model.species)
+            self.form.offer_species(self.names(model))
+            if "engine" in self.form.fields:
+                reasons = {engine: why_not(engine, model) for engine in self.form.specs["engine"].choices}
+                self.form.forbid("engine", reasons)
+                if reasons[self.form.values["engine"]]:
+                    self.form.show_values(
+                        {"engine": next(engine for engine in reasons if not reasons[engine])}
+                    )
             self._mark_stale()
             self._refresh()
         if self._kept is None and (kept := frame.extras.results.get(self.name)) and not self.work.running:
@@ -238,9 +263,11 @@ class StudyTab(QWidget):
         self.bar.setVisible(running)
         self.suggestion.hide()
         self.work.tasks.cancel("forecast")
+        why = self.why_not(self.model) if self.model else ""
+        self.button.setEnabled(running or not why)
         if not running:
-            self.status.clear()
-            if self.isVisible():
+            self.status.setText(why)
+            if self.isVisible() and not why:
                 self._soon.start()
         self.changed()
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import click
 
-from sim.cli import options, output
+from sim.cli import ecology, options, output
 from sim.cli.calibrate import calibrate_command
 from sim.cli.cascades import cascades_command
+from sim.cli.what_ifs import WHAT_IFS
 from sim.engines.actions import SPECIES_ACTIONS
 from sim.errors import InputError
 from sim.files.export import print_csv
 from sim.files.project import SUFFIX, Project
 from sim.files.rates import rates_rows, what_rates_lose
-from sim.files.source import content
 from sim.files.writers import FORMAT, write_web
 from sim.models.base import Model, web_of
 from sim.models.catalogue import give_rates
@@ -38,16 +38,22 @@ def trophica() -> None:
     """
 
 
+for _command in (calibrate_command, *ecology.COMMANDS):
+    trophica.add_command(_command)
+
+
 @trophica.command("describe")
 @options.source_options
 @options.option("seed", SEED)
-@options.output_options("species", "links", "summary", "interactions")
+@options.output_options("species", "links", "summary", "interactions", "non_trophic")
 def describe_command(seed: int | None, table: str, out: str | None, **chosen: Any) -> None:
     """Measure a web and, for a model, its equilibrium."""
     source, seed = options.Source(**chosen), seed_or_fresh(seed)
     output.check_out(out, source.source)
     subject = source.subject(found := source.read(), seed)
     results = describe(subject)
+    if table == "non_trophic" and table not in results:
+        raise InputError("This web has no non-trophic links to list.")
     output.deliver(
         results, table, out, lambda: projects.holding(found, give_rates(subject), describe=results)
     )
@@ -127,7 +133,7 @@ def run_command(workers: int | None, cluster: str | None, table: str, out: str |
     )
     seed = seed_or_fresh(settings.seed)
     values, actions = options.parse_assignments(source.assignments)
-    model = give_rates(content(found), source.model, seed).with_parameters(values)
+    model = source.rated(found, seed, values)
     actions += [options.parse_action(kind, text, model.species) for kind in texts for text in texts[kind]]
     settings = dataclasses.replace(settings, seed=seed, actions=(*settings.actions, *actions))
     wanted = table == "trajectory" or (out is not None and not out.lower().endswith(".csv"))
@@ -137,5 +143,5 @@ def run_command(workers: int | None, cluster: str | None, table: str, out: str |
     output.tell(f"{model.web.origin}\n{model.assumptions}\nSeed: {seed}")
 
 
-for command in (cascades_command, calibrate_command):
+for command in (*WHAT_IFS, cascades_command, *ecology.COMMANDS, calibrate_command):
     trophica.add_command(command)

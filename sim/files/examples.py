@@ -39,6 +39,10 @@ EXAMPLES = {
         "Four producers, two grazers and two predators. Grazer 5 also makes room for the producers.",
         build=rocky_shore,
     ),
+    "rescue": Example(
+        "A cascade to stop",
+        "A settled niche web in which losing s21 dooms four more species. Remove it, then find a rescue.",
+    ),
 }
 
 

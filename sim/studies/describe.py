@@ -6,6 +6,9 @@ import numpy as np
 
 from sim.errors import InputError
 from sim.models.base import Model, web_of
+from sim.models.link_editing import links_of
+from sim.models.non_trophic import NonTrophic
+from sim.settings import specs
 from sim.studies.job import Stop
 from sim.studies.results import Columns, Results, pairs, provenance
 from sim.studies.stability import Equilibrium, equilibrium
@@ -119,6 +122,10 @@ def describe_study(subject: Web | Model, stop: Stop) -> Results:
     tables = {"species": species, "links": links, "summary": overall}
     if isinstance(subject, Model):
         tables["interactions"] = interactions
+        if acting := links_of(subject):
+            tables["non_trophic"] = lambda: {
+                name: [getattr(link, name) for link in acting] for name in specs(NonTrophic)
+            }
     return Results(tables, provenance("describe", subject), subject.warnings)
 
 
@@ -127,7 +134,7 @@ def finding(results: Results) -> str:
     found = dict(results["summary"].to_numpy())
     size = f"{found['species']:,} species and {found['links']:,} links"
     if not found["equilibrium_species"]:
-        return f"{size}, with no equilibrium at which any are present."
+        return f"{size}, and no equilibrium was found at which any are present."
     who = (
         ""
         if found["equilibrium_species"] == found["species"]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 from sim.arrays import Floats
 from sim.engines.actions import Action, SetParameter
+from sim.engines.base import why_not
 from sim.engines.simulation import Record, Simulation
 from sim.models.base import Model
 from sim.models.catalogue import MODELS, give_rates
@@ -134,7 +135,8 @@ class LiveRun:
     def with_model(self, name: str) -> "LiveRun":
         own = self.extras.own_rates
         model = own if own and own.name == name else give_rates(self.model, name, self.settings.seed)
-        return LiveRun(model, self.asked, self.extras)
+        engine = "ode" if why_not(self.asked.engine, model) else self.asked.engine
+        return LiveRun(model, dataclasses.replace(self.asked, engine=engine), self.extras)
 
     def edited(self, model: Model) -> "LiveRun":
         """A new run of an edited model. A renamed species keeps its place."""

@@ -1,7 +1,7 @@
 """The `sensitivity` study: how far noise spreads a stable equilibrium, and who is nearest to extinction."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -17,7 +17,7 @@ from sim.studies import varying
 from sim.studies.confidence import Domains, domains, stable_equilibrium
 from sim.studies.job import Crew, Job, Stop, crew
 from sim.studies.noisy_runs import level_losses, noisy_states
-from sim.studies.results import Columns, Results, study_results
+from sim.studies.results import Columns, Results, recorded, settings_from, study_results
 
 TABLES = ("risk", "matrix", "states", "critical", "losses")
 MEANINGS = {
@@ -144,6 +144,19 @@ def sensitivity_study(model: Model, settings: SensitivitySettings, team: Crew) -
         f"under {s.noise} noise of intensity {risk['critical_intensity'][0]:.3g}."
     )
     return study_results("sensitivity", model, s, finding, tables, warnings)
+
+
+def at_intensity(model: Model, earlier: Mapping[str, Any], intensity: float, stop: Stop) -> Results:
+    """The study again at another intensity, without repeating the tables that do not depend on it."""
+    found = recorded(earlier)
+    s = replace(settings_from(SensitivitySettings, found), intensity=intensity)
+    with crew(stop=stop) as team:
+        quick = sensitivity_study(model, replace(s, parameter=None, values=(), replicates=0), team)
+    tables: dict[str, Callable[[], Columns]] = {
+        name: partial(dict, (quick if name in quick else earlier)[name]) for name in TABLES if name in earlier
+    }
+    kept = [text for text in found["warning"] if "states" not in text]
+    return study_results("sensitivity", model, s, quick.finding, tables, [*quick.warnings, *kept])
 
 
 def _risk(found: Domains, settings: SensitivitySettings) -> Columns:

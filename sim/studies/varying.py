@@ -53,3 +53,8 @@ def parse_vary(text: str) -> tuple[str, tuple[float, ...]]:
     """NAME, or NAME=FROM:TO:COUNT, or NAME= and a list."""
     name, equals, values = text.rpartition("=")
     return (name.strip(), VALUES.check(values)) if equals else (text.strip(), ())
+
+
+def names(model: Model) -> list[str]:
+    """Every parameter that can be varied, the whole model's first."""
+    return [*variable(model), *(f"{name}.{what}" for name in model.species for what in model.species_specs)]

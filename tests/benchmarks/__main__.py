@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-from tests.benchmarks import cascades, engines, reading, window
+from tests.benchmarks import cascades, ecology, engines, reading, what_ifs, window
 
 BENCHMARKS = {
     "exact": engines.exact,
@@ -12,6 +12,10 @@ BENCHMARKS = {
     "leap": cascades.leap,
     "pairing": cascades.pairing,
     "cascades": cascades.whole_study,
+    "bioenergetic": ecology.bioenergetic,
+    "sde": ecology.sde,
+    "knockouts": what_ifs.knockouts,
+    "rescue": what_ifs.rescue,
     "window": window.frames_and_clicks,
     "weddell": window.weddell,
     "reading": reading.scaling,

@@ -1,0 +1,67 @@
+"""The Calibrate tab, for the competition model."""
+
+from typing import ClassVar
+
+import numpy as np
+from PySide6.QtWidgets import QPushButton
+
+from gui.exports import Exporter
+from gui.session import Session
+from gui.studies.figure import Figure, Picked, Picture, Tables
+from gui.studies.tab import StudyTab
+from gui.text import tooltip
+from sim.models.base import Model
+from sim.models.catalogue import give_rates
+from sim.studies.calibrate import MEANINGS, CalibrateSettings, calibrate_study
+from sim.studies.job import Crew
+from sim.studies.results import Results
+
+_WEIGHTS = "d", "w_m", "w_c"
+
+
+def _scores(figure: Figure, tables: Tables, picked: Picked) -> None:
+    grid = tables["grid"]
+    for name in _WEIGHTS:
+        plot, rows = figure.panel(name, "Distinct survivor counts" * (name == "d")), grid[grid[name] > 0]
+        plot.getAxis("bottom").setLogMode(True)
+        best, seen = rows.groupby(name).distinct.max(), rows.drop_duplicates([name, "distinct"])
+        figure.points(plot, np.log10(seen[name]), seen.distinct, figure.theme.muted, 4)
+        figure.line(plot, np.log10(best.index), best, figure.theme.prey)
+        plot.setYRange(0, grid.distinct.max() + 1, padding=0.02)
+
+
+class CalibrateTab(StudyTab):
+    name, title = "calibrate", "Calibrate"
+    question = (
+        "Which weights of the competition model best tell the species apart?\n\n"
+        "Start tries each set of d, w_m and w_c, and counts the different outcomes of single removals."
+    )
+    settings, meanings = CalibrateSettings, MEANINGS
+    pictures = (
+        Picture("Scores", _scores, "Each dot is a score that some set reaches; the line is the best."),
+    )
+    tables: ClassVar = {"grid": "Grid"}
+
+    def __init__(self, session: Session, exporter: Exporter) -> None:
+        self.use = QPushButton("Use these weights")
+        super().__init__(session, exporter)
+        self.use.setToolTip(
+            tooltip("Give the web the competition model with the selected row, or else the best.")
+        )
+        self.side.insertWidget(self.side.count() - 1, self.use)
+        self.use.clicked.connect(self._use)
+
+    def study(self, model: Model, settings: CalibrateSettings, team: Crew) -> Results:
+        return calibrate_study(model, settings, team)
+
+    def _use(self) -> None:
+        chosen = self.report.table_name == "grid" and self.report.table.current_row()
+        row = chosen or self.report.tables["grid"].iloc[0]
+        weights = {name: float(row[name]) for name in _WEIGHTS}
+        self.session.edit(
+            "the weights", lambda model: give_rates(model, "competition").with_parameters(weights)
+        )
+        self.session.replaying.emit()
+
+    def changed(self) -> None:
+        self.use.setVisible(bool(self.report.tables) and not self.work.running)

@@ -1,0 +1,92 @@
+"""The tab that runs one removal with and without the non-trophic links."""
+
+from typing import ClassVar
+
+import numpy as np
+from PySide6.QtWidgets import QPushButton
+
+from gui.exports import Exporter
+from gui.session import Session
+from gui.studies.figure import Figure, Picked, Picture, Tables
+from gui.studies.tab import StudyTab
+from gui.text import tooltip
+from sim.errors import listing
+from sim.files.examples import EXAMPLES
+from sim.models.base import Model
+from sim.studies.compare import EXPERIMENT, MEANINGS, CompareSettings, compare_study, why_not_compare
+from sim.studies.job import Crew
+from sim.studies.results import Results, recorded
+
+_MOST_PANELS = 5
+_MOST_CHANGED = "Most changed"
+
+
+def _by_change(tables: Tables) -> list[str]:
+    """First those whose end the links change most, then those that the removal does."""
+    rows = tables["species"].set_index(["links", "species"])
+    size = rows.before["with"] + rows.after["with"] + rows.after["without"] + 1e-30
+    change = (rows.after["with"] - rows.after["without"]).abs() + (rows.after - rows.before)[
+        "with"
+    ].abs() / 10
+    return list((change / size).sort_values(ascending=False, kind="stable").index)
+
+
+def _alike(tables: Tables) -> list[list[str]]:
+    """The species in groups whose means agree, so that each group needs one panel."""
+    means = tables["species"].pivot(index="species", columns="links", values=["before", "after"])
+    groups: dict[tuple[str, ...], list[str]] = {}
+    for name in _by_change(tables):
+        groups.setdefault(tuple(f"{value:.3g}" for value in means.loc[name]), []).append(name)
+    return list(groups.values())
+
+
+def _bands(figure: Figure, tables: Tables, picked: Picked) -> None:
+    groups = _alike(tables)[:_MOST_PANELS] if picked["Species"] == _MOST_CHANGED else [[picked["Species"]]]
+    for at, names in enumerate(groups):
+        rows, title = tables["bands"][tables["bands"].species == names[0]], listing(sorted(names), most=4)
+        plot = figure.panel("Time", "Biomass" * (at == 0), figure.shortened(title, figure.width() / len(groups) - 90))
+        figure.rule(plot, recorded(tables)["at"], upright=True)
+        for links, colour in (("without", figure.theme.predator), ("with", figure.theme.prey)):
+            course = rows[rows.links == links]
+            figure.band(plot, course.time, course.low, course.high, colour, 0.17)
+            figure.line(plot, course.time, course["mean"], colour, width=1.3)
+        plot.setRange(xRange=(0, rows.time.max()), yRange=(0, max(rows.high.max(), 1e-9)), padding=0.02)
+
+
+class CompareTab(StudyTab):
+    name, title = "compare", "Compare"
+    question = (
+        "Do the non-trophic links change what a removal does?\n\n"
+        "Choose the species to remove. Start runs the same removal with the links and without them."
+    )
+    settings, meanings = CompareSettings, MEANINGS
+    pictures = (
+        Picture(
+            "Bands",
+            _bands,
+            "Blue: with the non-trophic links. Orange: without. Curves are means, bands hold 95% of the "
+            "replicates, and the dotted line is the removal.",
+            lambda tables: {"Species": [_MOST_CHANGED, *_by_change(tables)]},
+        ),
+    )
+    tables: ClassVar = {"species": "Species", "replicates": "Replicates", "bands": "Bands"}
+
+    def __init__(self, session: Session, exporter: Exporter) -> None:
+        self.experiment = QPushButton("Run Génin's experiment")
+        super().__init__(session, exporter)
+        self.experiment.setToolTip(
+            tooltip("Remove grazer 5 at t = 3000, in 100 replicates with random starts and q.")
+        )
+        self.side.insertWidget(self.side.count() - 1, self.experiment)
+        self.experiment.clicked.connect(lambda: self.start(**EXPERIMENT))
+
+    def why_not(self, model: Model) -> str:
+        why = why_not_compare(model)
+        return why and f"{why} See the Non-trophic panel of the Live tab."
+
+    def study(self, model: Model, settings: CompareSettings, team: Crew) -> Results:
+        return compare_study(model, settings, team)
+
+    def changed(self) -> None:
+        shore = self.model is not None and self.model.web.name == EXAMPLES["rocky-shore"].title
+        self.experiment.setVisible(shore and not self.work.running)
