@@ -56,6 +56,11 @@ def build(window: "Window") -> None:
     file.addSeparator()
     transport.addAction(_add(file, "&Save", window.document.save, Key.Save))
     _add(file, "Save &as…", window.document.save_as, "Ctrl+Shift+S")
+    first = window.exports.actions()[0]
+    window.exports.insertAction(
+        first, _add(window.exports, "A rep&ort of the whole project…", window.report.ask, "Ctrl+Shift+P")
+    )
+    window.exports.insertSeparator(first)
     file.addMenu(window.exports)
     transport.add_menu(window.exports)
     file.addSeparator()

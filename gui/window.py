@@ -33,6 +33,7 @@ from gui.panels.species import SpeciesPanel
 from gui.panels.web import WebPanel
 from gui.plot.panel import PlotPanel
 from gui.preferences import Preferences
+from gui.project_report import ProjectReport
 from gui.recovery import Recovery
 from gui.session import Session
 from gui.sources import Sources
@@ -92,6 +93,7 @@ class Window(QMainWindow):
         self.preferences = Preferences(self)
         self._docks_to_restore: list[QDockWidget] = []
         self.exports = ExportMenu(session, exporter, self.canvas, self.plot, self.describe_tab.heat_map, self)
+        self.report = ProjectReport(session, exporter, self.canvas, self.plot, self.studies)
         self._closed = False
         self._arrange()
         menus.build(self)
@@ -293,6 +295,7 @@ class Window(QMainWindow):
         for study in self.studies.values():
             study.work.drop()
             study.work.tasks.close()
+        self.report.finish()
         self.recovery.close(keep_unsaved)
         self.session.close()
         self.closed.emit()

@@ -2,7 +2,6 @@
 
 from typing import ClassVar
 
-import numpy as np
 from PySide6.QtWidgets import QPushButton
 
 from gui.exports import Exporter
@@ -44,7 +43,9 @@ def _bands(figure: Figure, tables: Tables, picked: Picked) -> None:
     groups = _alike(tables)[:_MOST_PANELS] if picked["Species"] == _MOST_CHANGED else [[picked["Species"]]]
     for at, names in enumerate(groups):
         rows, title = tables["bands"][tables["bands"].species == names[0]], listing(sorted(names), most=4)
-        plot = figure.panel("Time", "Biomass" * (at == 0), figure.shortened(title, figure.width() / len(groups) - 90))
+        plot = figure.panel(
+            "Time", "Biomass" * (at == 0), figure.shortened(title, figure.width() / len(groups) - 90)
+        )
         figure.rule(plot, recorded(tables)["at"], upright=True)
         for links, colour in (("without", figure.theme.predator), ("with", figure.theme.prey)):
             course = rows[rows.links == links]

@@ -207,13 +207,16 @@ def faded(colour: Colour, alpha: float) -> QColor:
 
 def printed(
     picture: Picture, tables: Tables, picked: Picked, species: Sequence[str]
-) -> tuple[Callable[[QPainter], None], QSize]:
-    """A painter of the picture in print colours, to be called once, and its size."""
+) -> tuple[Callable[[QPainter], None], QSize] | None:
+    """A painter of the picture in print colours, for one use, and its size; None if it is only words."""
     figure = Figure(LIGHT, for_print=True)
     figure.species = species
     figure.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     figure.resize(figure.print_size)
     figure.show_picture(picture, tables, picked)
+    if not figure.panels:
+        figure.deleteLater()
+        return None
     figure.resize(size := figure.print_size)
     figure.show()
 

@@ -80,7 +80,7 @@ class Report(QWidget):
         self.exports.addAction("All its tables to Excel…", lambda: self._save_tables(EXCEL))
         self.exports.addAction("All its tables to a folder of CSV files…", self._save_folder)
         self.exports.addAction("The table in view…", lambda: self._save_tables(CSV | EXCEL, self.table_name))
-        self.exports.addAction("The picture in view…", self._save_picture)
+        self._picture_export = self.exports.addAction("The picture in view…", self._save_picture)
         export = QPushButton("Export")
         export.setMenu(self.exports)
 
@@ -169,7 +169,8 @@ class Report(QWidget):
             frame.record.initial.species if frame else (),
         )
         self.figure.show_picture(self.picture, self.tables, self.picked)
-        self.caption.setText(self.picture.caption)
+        self.caption.setText(self.picture.caption if self.figure.panels else "")
+        self._picture_export.setEnabled(bool(self.figure.panels))
 
     def draw_soon(self, *_: object) -> None:
         """Once for a burst of changes."""
@@ -229,8 +230,9 @@ class Report(QWidget):
         )
 
         def chosen(path: Path) -> None:
-            paint, size = printed(picture, tables, picked, self.figure.species)
-            image = pictures.render(paint, size, words, path.suffix.lower())
+            if not (made := printed(picture, tables, picked, self.figure.species)):
+                return
+            image = pictures.render(*made, words, path.suffix.lower())
             self._exporter.write(lambda: pictures.save(image, path), path)
 
         self._exporter.ask(

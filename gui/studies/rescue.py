@@ -18,7 +18,7 @@ from sim.studies.live import Frame
 from sim.studies.rescue.present import Present, like
 from sim.studies.rescue.study import RescueSettings, rescue_study
 from sim.studies.rescue.tables import MEANINGS, actions_of
-from sim.studies.results import Results, settings_from
+from sim.studies.results import Results, recorded, settings_from
 from sim.studies.run import RunSettings
 
 _MOST_CURVES, _MOST_STEPS = 12, 30
@@ -143,6 +143,11 @@ class RescueTab(StudyTab):
 
     def study(self, model: Model, settings: RescueSettings, team: Crew) -> Results:
         return rescue_study(model, settings, team, self._origin and Present.of(self._origin.record))
+
+    def command(self, tables: Tables, source: str) -> str:
+        history, lose = tables["history"], settings_from(RescueSettings, recorded(tables)).lose
+        from_start = len(history) == len(lose) > 0 and not history.time.any()
+        return super().command(tables, source) if from_start else ""
 
     def ended(self, results: Results | None, how: str) -> None:
         if results is not None:

@@ -28,6 +28,7 @@ from gui.studies.report import Report
 from gui.studies.work import Work
 from gui.text import label, tooltip
 from gui.theme import main_button_style
+from sim.cli.repeat import command_line
 from sim.engines.base import why_not
 from sim.errors import InputError
 from sim.models.base import Model
@@ -76,6 +77,13 @@ class StudyTab(QWidget):
     def names(self, model: Model) -> Sequence[str]:
         """What the form's lists of names offer."""
         return model.species
+
+    def pictures_of(self, tables: Tables) -> Sequence[Picture]:
+        return self.pictures
+
+    def command(self, tables: Tables, source: str) -> str:
+        """The command that gives these tables again from the project file `source`, or "" if none can."""
+        return command_line(self.name, settings_from(self.settings, recorded(tables)), source)
 
     def changed(self) -> None:
         """The form, the results or whether the study is running may have changed."""

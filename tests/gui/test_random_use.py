@@ -1,4 +1,4 @@
-"""Random clicks, keys and edits, without waiting for one to finish before the next."""
+"""Random clicks, keys, edits, studies and quits, without waiting for one to finish before the next."""
 
 import logging
 import os
@@ -8,16 +8,30 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QPushButton, QSlider
 
 import sim
 from gui.action_card import OFFERED
+from gui.window import Window
+from sim.models.catalogue import MODELS
 from sim.studies.job import Stop
 from sim.studies.projects import from_frame, resume
-from tests.gui.user import CTRL, LEFT, NONE
+from sim.studies.results import fingerprint
+from tests.gui.user import CTRL, LEFT, NONE, User
 
 Key = Qt.Key
-STEPS = int(os.environ.get("TROPHICA_RANDOM_STEPS", 400))
+STEPS, SEEDS = (
+    int(os.environ.get(f"TROPHICA_RANDOM_{name}", usual)) for name, usual in (("STEPS", 300), ("SEEDS", 2))
+)
+# Values for the studies' forms: mostly quick, so that many studies finish.
+SMALL = {
+    "realisations": (3, 12, 2000),
+    "until": (5.0, 40.0),
+    "at": (2.0,),
+    "replicates": (2, 3),
+    "webs": (40, 300),
+    "states": (0, 30),
+}
 
 
 def moves(user, rng, models):
@@ -71,22 +85,110 @@ def moves(user, rng, models):
         lambda: window.plot.which.setCurrentIndex(rng.randrange(3)),
         window.plot.logarithmic.toggle,
         lambda: canvas.zoom_by(rng.choice([0.3, 2])),
-        lambda: session.set_setting("engine", rng.choice(["ode", "exact"])),
-        lambda: session.use_model(rng.choice(["random", "mass-balance"])),
+        lambda: session.set_setting("engine", rng.choice(["ode", "ode", "exact", "leap", "sde", "steps"])),
+        lambda: session.use_model(rng.choice(list(MODELS))),
         lambda: session.set_parameter("e", rng.uniform(0.1, 0.9)),
         lambda: window.species_panel.search.setText(rng.choice(["", "s", "s1"])),
         lambda: session.open(rng.choice(models)) if rng.random() < 0.3 else None,
+        lambda: window.side.setCurrentIndex(rng.randrange(window.side.count())),
+        lambda: window.edit_bar.kind.changed.emit("kind", rng.choice(["feeding", "helps", "harms"])),
+        lambda: window.use_theme(rng.choice(["light", "dark"])) if rng.random() < 0.2 else None,
     ]
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_random_use_meets_no_fault_and_leaves_a_run_that_replays(user, chain, niche, caplog, seed):
+def study_moves(user, rng):
+    window = user.window
+
+    def tab():
+        """The study in view, as a rule."""
+        if window.tabs.currentWidget() not in window.studies.values() or rng.random() < 0.15:
+            window.tabs.setCurrentWidget(rng.choice(list(window.studies.values())))
+        return window.tabs.currentWidget()
+
+    def start():
+        study = tab()
+        values = {name: rng.choice(options) for name, options in SMALL.items() if name in study.form.fields}
+        for name in {"lose", "remove"} & study.form.fields.keys():
+            values[name] = (
+                tuple(rng.sample(study.model.species, min(len(study.model.species), 1)))
+                if study.model
+                else ()
+            )
+        study.set_values(values)
+        study.button.click()
+        if rng.random() < 0.6:
+            wait_a_while(lambda: not study.work.running)
+
+    def look():
+        report = tab().report
+        for box in [report.picture_bar, report.table_bar]:
+            box.setCurrentIndex(rng.randrange(max(box.count(), 1)))
+        for label, box in list(report.pickers.items())[: rng.randrange(2)]:
+            report.pick(**{label: box.itemText(rng.randrange(box.count()))})
+        if report.tables and report.table.rows.rowCount():
+            report.table.sortByColumn(
+                rng.randrange(len(report.table.rows.header)), rng.choice(list(Qt.SortOrder))
+            )
+            report.table.selectRow(rng.randrange(report.table.rows.rowCount()))
+        if report.isVisible():
+            QTest.mouseClick(
+                report.figure.viewport(), LEFT, NONE, QPoint(rng.randrange(900), rng.randrange(300))
+            )
+
+    def press():
+        study = tab()
+        buttons = [one for one in study.findChildren(QPushButton) if one.isVisible() and not one.menu()]
+        rng.choice(buttons or [study.button]).click()
+        for slider in study.findChildren(QSlider):
+            slider.setValue(rng.randint(slider.minimum(), slider.maximum()))
+
+    return [start, start, look, look, look, press]
+
+
+def wait_a_while(done):
+    for _ in range(60):
+        if done():
+            break
+        QTest.qWait(25)
+
+
+def assert_nothing_stale(user, documents):
+    """Results in view are of this project, and of its model unless they say otherwise."""
+    session, tab = user.session, user.window.tabs.currentWidget()
+    if not session.caught_up:
+        return
+    for tables in session.frame.extras.results.values():
+        assert (
+            documents.setdefault(id(tables), (session.status.document, tables))[0] == session.status.document
+        )
+    if tab in user.window.studies.values() and tab.report.isVisible() and "fingerprint" in tab.report.found:
+        fresh = tab.report.found["fingerprint"] == fingerprint(user.record.initial)
+        assert fresh != ("from before the web" in tab.report.notes.text())
+        assert fresh or not tab.report.replay.isEnabled()
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_random_use_meets_no_fault_and_leaves_a_run_that_replays(user, chain, niche, caplog, seed, qtbot):
     rng = random.Random(seed)
-    choices = moves(user, rng, [chain, niche, sim.generate("cascade", species=25, seed=1)])
-    for _ in range(STEPS):
-        rng.choice(choices)()
-        QTest.qWait(rng.choice([0, 0, 0, 15]))
+    models = [chain, niche, sim.generate("cascade", species=25, seed=1)]
+    models += [sim.read_model(f"example:{name}") for name in ("rescue", "food-chain", "rocky-shore")]
+    for sitting in range(3):
+        choices, documents = moves(user, rng, models) + study_moves(user, rng), {}
+        for _ in range(STEPS // 3):
+            rng.choice(choices)()
+            QTest.qWait(rng.choice([0, 0, 0, 15]))
+            assert_nothing_stale(user, documents)
+        if sitting < 2:  # quit in the middle of a run and a study, and go on from what was left
+            user.session.toggle()
+            user.study("cascades", realisations=10_000).button.click()
+            user.window.shut_down(keep_unsaved=True)
+            user = User(qtbot, Window())
+            if user.questions():
+                user.reply("Recover")
+            user.activate()
     user.session.pause()
     user.wait()
+    frame = user.session.frame
+    user.leave()
     assert not [record for record in caplog.records if record.levelno >= logging.ERROR]
-    assert resume(from_frame(user.session.frame, 1000), Stop())[1] == []
+    assert resume(from_frame(frame, 1000), Stop())[1] == []

@@ -30,7 +30,12 @@ class User:
     def wait(self):
         """Until everything asked for has happened."""
         session = self.session
-        self.until(lambda: session.caught_up and not (session.tasks.activity or session.saves.activity))
+        self.until(
+            lambda: (
+                session.caught_up
+                and not (self.window.report.painting or session.tasks.activity or session.saves.activity)
+            )
+        )
         QApplication.processEvents()
 
     @property
