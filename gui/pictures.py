@@ -4,13 +4,29 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QPoint, QRect, QSize, Qt
-from PySide6.QtGui import QFont, QFontMetrics, QImage, QPainter
+from PySide6.QtGui import QFont, QFontMetrics, QImage, QPainter, QTransform
 from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QStyleOptionGraphicsItem
 
 from gui.theme import LIGHT
 from sim.files.atomic import replacing
 
 _SCALE = 3  # pixels in a PNG for each on screen: about 300 to the inch
+
+
+def paint_scene(view: QGraphicsView, painter: QPainter) -> None:
+    """As `QGraphicsScene.render`, but each item sets its own clip: Qt's SVG writer never takes one back."""
+    for item in view.scene().items(Qt.SortOrder.AscendingOrder):
+        if item.isVisible() and not item.flags() & QGraphicsItem.GraphicsItemFlag.ItemHasNoContents:
+            painter.save()
+            painter.setClipRect(view.rect())
+            painter.setTransform(QGraphicsItem.deviceTransform(item, QTransform()), True)
+            if item.isClipped():
+                painter.setClipPath(item.clipPath())
+            painter.setOpacity(item.effectiveOpacity())
+            (option := QStyleOptionGraphicsItem()).exposedRect = item.boundingRect()
+            item.paint(painter, option, None)
+            painter.restore()
 
 
 def render(paint: Callable[[QPainter], None], size: QSize, caption: str, suffix: str) -> QImage | bytes:
@@ -39,6 +55,7 @@ def render(paint: Callable[[QPainter], None], size: QSize, caption: str, suffix:
         painter.save()
         paint(painter)
         painter.restore()
+        painter.setClipRect(QRect(QPoint(), size))
         painter.setFont(font)
         painter.setPen(LIGHT.muted)
         painter.drawText(words, wrap, caption)

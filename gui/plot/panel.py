@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QObject, QPointF, QSize, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
+from gui.pictures import paint_scene
 from gui.plot.chart import Chart, Choices
 from gui.session import Session
 from gui.text import label, tooltip
@@ -126,8 +127,6 @@ class PlotPanel(QWidget):
             chart.show_frame(frame, self.choices, self._session.selection)
             chart.getPlotItem().layout.activate()
         chart.scene().prepareForPaint()
-        page = QRectF(chart.rect())
-        painter.fillRect(page, LIGHT.paper)
-        chart.scene().render(painter, page, page)
+        paint_scene(chart, painter)
         chart.close()
         chart.deleteLater()

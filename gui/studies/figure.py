@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QHelpEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QGraphicsPathItem, QToolTip
 
+from gui.pictures import paint_scene
 from gui.plot.axis import Axis
 from gui.text import tooltip
 from gui.theme import LIGHT, Theme
@@ -75,7 +76,7 @@ class Figure(pg.GraphicsLayoutWidget):
         plot.setMouseEnabled(False, False)
         plot.setContentsMargins(0, 4, 12, 0)
         if title:
-            plot.setTitle(html.escape(title), color=self.theme.ink, size="10pt")
+            plot.setTitle(f"&nbsp;&nbsp;{html.escape(title)}&nbsp;&nbsp;", color=self.theme.ink, size="10pt")
             plot.titleLabel.setMinimumWidth(1)  # a long title is cut short, not the panel
         for axis, text in zip(axes.values(), (up, across), strict=True):
             axis.restyle(self.theme, self.text_font, self.for_print)
@@ -225,7 +226,7 @@ def printed(
             figure.grab()
             figure.ci.layout.activate()
         figure.scene().prepareForPaint()
-        figure.scene().render(painter, QRectF(figure.rect()), QRectF(figure.rect()))
+        paint_scene(figure, painter)
         figure.close()
         figure.deleteLater()
 

@@ -1,3 +1,4 @@
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -73,3 +74,21 @@ def test_theme_and_recent_files_are_remembered(user, qtbot, write):
         assert again.record.initial.species == ("Alga", "B")
     finally:
         again.leave()
+
+
+def test_no_line_of_a_drawing_is_lost_to_another_items_clip(after_a_run, tmp_path):
+    root = ElementTree.parse(after_a_run.export("Picture of the plot", tmp_path / "plot.svg")).getroot()
+
+    def numbers(text):
+        return np.array(re.findall(r"-?[\d.]+(?:e-?\d+)?", text), dtype=float).reshape(-1, 2)
+
+    clips = {f"url(#{clip.get('id')})": numbers(clip[0].get("d")) for clip in root.findall(".//{*}clipPath")}
+    inside = []
+    for clipped in root.findall(".//{*}g[@clip-path]"):
+        corners, matrix = clips[clipped.get("clip-path")], numbers(clipped[0].get("transform"))
+        for line in clipped.findall(".//{*}polyline"):
+            middle = numbers(line.get("points")).mean(axis=0) @ matrix[:2] + matrix[2]
+            inside.append(
+                (corners.min(axis=0) - 1 <= middle).all() and (middle <= corners.max(axis=0) + 1).all()
+            )
+    assert len(inside) > 10 and all(inside)
