@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sim.arrays import Floats
+from sim.arrays import Floats, Ints
 from sim.engines.base import NOISE, UNBOUNDED, EngineSettings
 from sim.engines.steps import Steps
-from sim.models.base import Dynamics, Model, Pressures
+from sim.models.base import Model, Pressures
 from sim.seeds import Purpose, stream
 
 
@@ -15,19 +15,31 @@ class Sde(Steps):
     def __init__(self, model: Model, settings: EngineSettings, replicate: int) -> None:
         super().__init__(model, settings, replicate)
         assert settings.seed is not None
-        key = stream(settings.seed, Purpose.SDE, settings.noise(replicate)[0]).generate_state(1, np.uint64)[0]
-        self._noise = list(NOISE.choices).index(settings.noise_kind), settings.intensity, key
-        self._demographic = settings.noise_kind == "demographic"
+        seeds = stream(settings.seed, Purpose.SDE, settings.noise(replicate)[0])
+        self.key = seeds.generate_state(1, np.uint64)[0]
+        self._kind, self._intensity = settings.noise_kind, settings.intensity
 
-    def _prepare(self, model: Model, pressures: Pressures) -> Dynamics:
-        dynamics = model.dynamics(pressures)
-        self._gross = model.turnover(pressures).reals if self._demographic else dynamics.reals
-        return dynamics
+    def restart(self, time: float, abundance: Floats, model: Model, pressures: Pressures) -> None:
+        super().restart(time, abundance, model, pressures)
+        self._gross = model.turnover(pressures).reals if self._kind == "demographic" else np.empty(0)
 
-    def _move(self, dynamics: Dynamics, until: float, times: Floats, out: Floats, now: Floats) -> float:
+    def problem(self) -> tuple[int, Floats, Ints, Floats, int, float]:
+        """The kernels' first arguments, which all replicates share."""
+        return *self._equations()[:3], self._gross, list(NOISE.choices).index(self._kind), self._intensity
+
+    @property
+    def number(self) -> float:
+        """That of the current step."""
+        return float(self._clock[0])
+
+    def place(self, number: float, abundance: Floats) -> None:
+        """Go to the start of a later step, whose densities a flock has found."""
+        self.time, self.abundance, self._anchor = number * self._span, abundance.copy(), abundance.copy()
+        self._clock = np.array([number, self.time])
+
+    def _move(self, until: float, times: Floats, out: Floats, now: Floats) -> float:
         from sim.engines.sde_kernel import advance
 
         steps = self.floor, UNBOUNDED, self._span, self._clock, self._anchor
-        budget = 1 + 4_000_000 // (len(dynamics.reals) + 10 * len(now) + 10)
-        problem = *dynamics[:3], self._gross, *self._noise, *steps
-        return advance(*problem, self.time, until, times, out, now, budget)
+        budget = 1 + 4_000_000 // (len(self._equations().reals) + 10 * len(now) + 10)
+        return advance(*self.problem(), self.key, *steps, self.time, until, times, out, now, budget)

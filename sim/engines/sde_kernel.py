@@ -6,6 +6,8 @@ right to second order in the step. A Brownian bridge decides whether a species t
 
 Step number n of length h covers n·h to (n + 1)·h, and each species' noise in it is a hash of the run's key, n
 and the species. So runs with one key share their noise whatever is done to them.
+
+Numba does not notice a change here in `flock_kernel`: delete the `__pycache__` folders.
 """
 
 import math
@@ -27,18 +29,57 @@ _BIN = _u(len(_NORMAL) - 1)
 
 
 @inlined
+def step_stream(key: Any, number: float) -> Any:
+    return _mix(key + _u(np.int64(number)))
+
+
+@inlined
 def _bits(stream: Any, species: int) -> Any:
     return _mix(stream + _u(species + 1) * _u(0x9E3779B97F4A7C15))
 
 
 @inlined
-def _normal(bits: Any) -> float:
+def normal(stream: Any, species: int) -> float:
     """The sum of two draws from the table of bins, which reaches far into the tails."""
+    bits = _bits(stream, species)
     return (_NORMAL[bits >> _u(32) & _BIN] + _NORMAL[bits >> _u(48) & _BIN]) * math.sqrt(0.5)
 
 
+@inlined
+def shaken(
+    kind: int, size: float, draw: float, x: float, turnover: float, floor: float
+) -> tuple[float, float]:
+    """A whole step's noise, where size = ε√h; and its spread on the way from the density to the border."""
+    kick = size * draw
+    if kind == ADDITIVE:
+        return kick, size
+    if kind == MULTIPLICATIVE:  # with Milstein's term, so that noise alone never reaches 0
+        return x * (kick + (kick * kick - size * size) / 2), size * (x + floor) / 2
+    root = math.sqrt(x * turnover)
+    return root * kick, size * root * (1 + math.sqrt(floor / x)) / 2
+
+
+@inlined
+def is_gentle(length: float, first: float, second: float) -> bool:
+    return (length * abs(first) <= _FAST) & (length * abs(second - first) <= _FAST)
+
+
+@inlined
+def is_safe(x: float, last: float, floor: float, ceiling: float, spread: float) -> bool:
+    """Whether the chance of leaving the limits is below that of the smallest uniform draw."""
+    return ((x - floor) * (last - floor) > 12 * spread * spread) & (last < ceiling)
+
+
+@inlined
+def bridged(stream: Any, species: int, x: float, last: float, floor: float, variance: float) -> float:
+    """The end of the step, mirrored in the border if the path touched that."""
+    depth = (x - floor) * (last - floor)
+    touches = 0 < depth < 12 * variance and _share(_bits(stream, species)) < math.exp(-2 * depth / variance)
+    return 2 * floor - last if touches else last
+
+
 @kernel
-def _in_parts(
+def in_parts(
     address: int,
     reals: Floats,
     ints: Ints,
@@ -49,14 +90,14 @@ def _in_parts(
     push: Floats,
     length: float,
     last: Floats,
-) -> None:
-    """Cross a step in parts. A species that leaves its limits gets a `last` on the line that leaves then."""
+) -> int:
+    """Cross a step in parts, and count them. A species that leaves its limits gets a line that does too."""
     count, x, trial = len(live), anchor.copy(), anchor.copy()
     first, second = np.empty(count), np.empty(count)
-    done, part = 0.0, 0.5  # as shares of the step
+    done, part, tries = 0.0, 0.5, 0  # as shares of the step
     while done < 1:
         part = min(part, 1 - done)
-        span, pace = part * length, 0.0
+        span, pace, tries = part * length, 0.0, tries + 1
         call_rates(address, x, live, count, reals, ints, first)
         for k in range(count):
             i = live[k]
@@ -80,9 +121,10 @@ def _in_parts(
                 last[k] = anchor[i] + (limit - anchor[i]) / (done + part / 2)
                 x[i] = 0.0
                 if limit == ceiling:
-                    return
+                    return tries
         done += part
         part *= 2 if pace < _FAST / 3 else 1
+    return tries
 
 
 @kernel
@@ -109,35 +151,27 @@ def advance(
     """As `steps_kernel.advance`. `gross` are the `reals` of the model's turnover."""
     live = np.flatnonzero(anchor)  # the same throughout, since a loss ends the call
     count, sampled, trial = len(live), 0, anchor.copy()
-    first, second, push, last = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
-    spread = np.empty(count)  # ε·G·√h, on the way from the density to the border
+    first, second, last = np.empty(count), np.zeros(count), np.empty(count)
+    push, spread = np.empty(count), np.empty(count)
     size, number, start = intensity * math.sqrt(span), clock[NUMBER], clock[ANCHORED]
     share = 1.0 if start == number * span else ((number + 1) * span - start) / span
     while True:
-        end, length, stream = (number + 1) * span, share * span, _mix(key + _u(np.int64(number)))
+        end, length, stream = (number + 1) * span, share * span, step_stream(key, number)
         call_rates(address, anchor, live, count, reals, ints, first)
         if kind == DEMOGRAPHIC:
             call_rates(address, anchor, live, count, gross, ints, second)
         for k in range(count):
             i = _u(live[k])
-            x, kick = anchor[i], size * _normal(_bits(stream, live[k]))
-            if kind == ADDITIVE:
-                spread[k] = size
-            elif kind == MULTIPLICATIVE:  # with Milstein's term, so that noise alone never reaches 0
-                kick, spread[k] = x * (kick + (kick * kick - size * size) / 2), size * (x + floor[i]) / 2
-            else:
-                root = math.sqrt(x * second[k])
-                kick, spread[k] = root * kick, size * root * (1 + math.sqrt(floor[i] / x)) / 2
+            kick, spread[k] = shaken(kind, size, normal(stream, live[k]), anchor[i], second[k], floor[i])
             push[k] = share * kick
-            trial[i] = max(x + length * x * first[k] + push[k], floor[i])
+            trial[i] = max(anchor[i] + length * anchor[i] * first[k] + push[k], floor[i])
         call_rates(address, trial, live, count, reals, ints, second)
         gentle = safe = True
         for k in range(count):
             i = _u(live[k])
-            x = anchor[i]
-            last[k] = x + length * (x * first[k] + trial[i] * second[k]) / 2 + push[k]
-            gentle &= (length * abs(first[k]) <= _FAST) & (length * abs(second[k] - first[k]) <= _FAST)
-            safe &= ((x - floor[i]) * (last[k] - floor[i]) > 12 * spread[k] ** 2) & (last[k] < ceiling)
+            last[k] = anchor[i] + length * (anchor[i] * first[k] + trial[i] * second[k]) / 2 + push[k]
+            gentle &= is_gentle(length, first[k], second[k])
+            safe &= is_safe(anchor[i], last[k], floor[i], ceiling, spread[k])
 
         due = sampled < len(times) and times[sampled] < end
         if gentle and safe and end < until and budget > 1 and not due:
@@ -145,15 +179,10 @@ def advance(
                 anchor[_u(live[k])] = last[k]
         else:
             if not gentle:
-                _in_parts(address, reals, ints, floor, ceiling, live, anchor, push, length, last)
-                budget -= 20
+                budget -= in_parts(address, reals, ints, floor, ceiling, live, anchor, push, length, last)
             for k in range(count):
-                i = live[k]
-                depth = (anchor[i] - floor[i]) * (last[k] - floor[i])
-                if 0 < depth < 12 * spread[k] ** 2 and last[k] < ceiling:
-                    touches = math.exp(-2 * depth / (share * spread[k] ** 2))
-                    last[k] = 2 * floor[i] - last[k] if _share(_bits(stream, i)) < touches else last[k]
-                last[k] = (last[k] - anchor[i]) / (end - start)
+                j = live[k]
+                last[k] = bridged(stream, j, anchor[j], last[k], floor[j], share * spread[k] ** 2)
             clock[NUMBER], clock[ANCHORED] = number, start
             limits = since, until, budget <= 1
             stop, sampled = walk(

@@ -1,6 +1,7 @@
 """One run that can pause, take actions, branch and go on."""
 
 import copy
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple, Self
@@ -108,6 +109,11 @@ class Simulation:
         return self.engine.stopped
 
     @property
+    def next_action(self) -> float:
+        """The time of the first action still to come, or infinity."""
+        return self._pending[0].at if self._pending else math.inf
+
+    @property
     def state(self) -> State:
         return State(self.abundance, self.model, self._pressures)
 
@@ -162,7 +168,7 @@ class Simulation:
         before, start = self.abundance, self.time
         if self.stopped or until <= start:
             return np.empty((0, len(before)))
-        goal = min(until, self._pending[0].at) if self._pending else until
+        goal = min(until, self.next_action)
         if len(times) > 1024:
             goal = min(goal, times[1024])
         times = times[: np.searchsorted(times, goal)]

@@ -27,18 +27,19 @@ class Steps(Densities):
         self._dynamics: Dynamics | None = None
 
     def advance(self, until: float, times: Floats, out: Floats) -> None:
-        self._dynamics = self._dynamics or self._prepare(self._model, self._pressures)
         now = np.zeros(len(self.floor))
-        self.time, self.abundance = self._move(self._dynamics, until, times, out, now), now
+        self.time, self.abundance = self._move(until, times, out, now), now
         if now.max(initial=0) >= UNBOUNDED:
             self.stopped = runaway(self._model.species[now.argmax()], self.time, "a density of 1e15")
 
-    def _prepare(self, model: Model, pressures: Pressures) -> Dynamics:
-        return model.dynamics(pressures)
+    def _equations(self) -> Dynamics:
+        self._dynamics = self._dynamics or self._model.dynamics(self._pressures)
+        return self._dynamics
 
-    def _move(self, dynamics: Dynamics, until: float, times: Floats, out: Floats, now: Floats) -> float:
+    def _move(self, until: float, times: Floats, out: Floats, now: Floats) -> float:
         from sim.engines.steps_kernel import advance  # only now, so that the window opens without Numba
 
+        dynamics = self._equations()
         problem = *dynamics[:3], self.floor, UNBOUNDED, self._span, self._clock, self._anchor
         budget = 1 + 5_000_000 // (len(dynamics.reals) + 10 * len(now) + 10)
         return advance(*problem, self.time, until, times, out, now, budget)

@@ -1,7 +1,7 @@
 """Euler's method, X ← max(0, X + h·dX/dt), with a straight line inside each step.
 
 Step number n ends at (n + 1)·h, so an action inside a step splits that step and moves no other.
-Numba does not notice a change here in `sde_kernel`: delete the `__pycache__` folders.
+Numba does not notice a change here in `sde_kernel` or `flock_kernel`: delete the `__pycache__` folders.
 """
 
 import math
@@ -16,18 +16,30 @@ NUMBER, ANCHORED = range(2)
 
 
 @inlined
-def _leaves(x: float, slope: float, floor: float, ceiling: float, start: float, end: float) -> float:
-    """When a line leaves its limits, if it does so by `end`."""
-    if floor < x + (end - start) * slope < ceiling:
+def _leaves(first: float, last: float, floor: float, ceiling: float, start: float, end: float) -> float:
+    """When the line from `first` to `last` leaves its limits, if it does."""
+    if floor < last < ceiling:
         return math.inf
-    moment = start + ((ceiling if slope > 0 else floor) - x) / slope
+    moment = start + (end - start) * ((ceiling if last > first else floor) - first) / (last - first)
     return min(moment if moment > start else np.nextafter(start, math.inf), end)
+
+
+@inlined
+def on_line(first: float, last: float, floor: float, share: float) -> float:
+    """A living species' density. Rounding must not make the line and the time of loss disagree."""
+    return (
+        max(first + share * (last - first), floor * (1 + 1e-15))
+        if 0 < share < 1
+        else last
+        if share
+        else first
+    )
 
 
 @kernel
 def walk(
     live: Ints,
-    slope: Floats,
+    last: Floats,
     floor: Floats,
     ceiling: float,
     end: float,
@@ -46,7 +58,7 @@ def walk(
     since, until, pause = limits
     start, event = clock[ANCHORED], math.inf
     for k, i in enumerate(live):
-        leaves = _leaves(anchor[i], slope[k], floor[i], ceiling, start, end)
+        leaves = _leaves(anchor[i], last[k], floor[i], ceiling, start, end)
         if leaves > since:
             event = min(event, leaves)
     stop = min(until, event, end)
@@ -55,10 +67,10 @@ def walk(
         time = times[sampled] if is_sample else stop
         row = out[sampled] if is_sample else now
         for k, i in enumerate(live):
-            if _leaves(anchor[i], slope[k], floor[i], ceiling, start, end) <= time:
-                row[i] = ceiling if slope[k] > 0 else 0.0
-            else:  # rounding must not make the line and the time of loss disagree
-                row[i] = max(anchor[i] + (time - start) * slope[k], floor[i] * (1 + 1e-15))
+            if _leaves(anchor[i], last[k], floor[i], ceiling, start, end) <= time:
+                row[i] = ceiling if last[k] > anchor[i] else 0.0
+            else:
+                row[i] = on_line(anchor[i], last[k], floor[i], (time - start) / (end - start))
         if not is_sample:
             break
         sampled += 1
@@ -94,15 +106,13 @@ def advance(
     that holds it, which the next call takes again.
     """
     live = np.flatnonzero(anchor)  # the same throughout, since a loss ends the call
-    slope, sampled = np.empty(len(live)), 0
+    last, sampled = np.empty(len(live)), 0
     while True:
-        call_rates(address, anchor, live, len(live), reals, ints, slope)
-        for k, i in enumerate(live):
-            slope[k] *= anchor[i]
         end, limits = (clock[NUMBER] + 1) * span, (since, until, budget <= 1)
-        stop, sampled = walk(
-            live, slope, floor, ceiling, end, clock, anchor, limits, times, sampled, out, now
-        )
+        call_rates(address, anchor, live, len(live), reals, ints, last)
+        for k, i in enumerate(live):
+            last[k] = anchor[i] + (end - clock[ANCHORED]) * (last[k] * anchor[i])
+        stop, sampled = walk(live, last, floor, ceiling, end, clock, anchor, limits, times, sampled, out, now)
         if stop >= 0:
             return stop
         budget -= 1

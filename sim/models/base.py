@@ -116,6 +116,13 @@ class Model(ABC):
     def turnover(self, pressures: Pressures) -> Dynamics:
         """As `dynamics`, but g is the sum of all gains and losses, which sets demographic noise."""
 
+    def lanes(self) -> int | None:
+        """The address of a kernel for many states at once, if the model has one.
+
+        It takes the numbers of `dynamics`; `x` and `out` are [species, lane], and `count` is the lanes'.
+        """
+        return None
+
     def events(self, pressures: Pressures) -> Events:
         raise InputError(why_no_events(self))
 
@@ -187,8 +194,8 @@ def web_of(subject: Web | Model) -> Web:
     return subject.web if isinstance(subject, Model) else subject
 
 
-def leading_eigenvalue(jacobian: Floats) -> float:
+def leading_eigenvalue(jacobian: Floats, rounding: float = 1e-13) -> float:
     """The largest real part, or 0 where it cannot be told from rounding error."""
     eigenvalues = np.linalg.eigvals(jacobian)
     leading = float(eigenvalues.real.max())
-    return leading if abs(leading) > 1e-13 * np.abs(eigenvalues).max() else 0.0
+    return leading if abs(leading) > rounding * np.abs(eigenvalues).max() else 0.0

@@ -147,6 +147,15 @@ class Bioenergetic(Nonlinear):
         slopes = partial(self.equations.slopes, pressures)
         return Dynamics(rates.address, *self.equations.packed(pressures), slopes)
 
+    def lanes(self) -> int | None:
+        from sim.models import lanes_kernel
+
+        return (
+            None
+            if len(self.equations.links.row) or self.constants.switching
+            else lanes_kernel.bioenergetic.address
+        )
+
     def turnover(self, pressures: Pressures) -> Dynamics:
         return self.dynamics(pressures)._replace(reals=self.equations.packed(pressures, gross=True)[0])
 

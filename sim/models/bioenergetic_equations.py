@@ -8,6 +8,9 @@ from sim.arrays import Floats, Ints
 from sim.models.base import Pressures
 from sim.models.non_trophic import GENERIC, LEAST_CAPACITY, A, E, H, K, LinkArrays, R, W, X, sums
 
+# In the kernels' table, the pressures follow the parameters.
+MORTALITY, GROWTH, DEATH, TABLE_ROWS = range(8, 12)
+
 
 class Terms(NamedTuple):
     """The model at one set of biomasses."""

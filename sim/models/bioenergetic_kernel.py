@@ -4,10 +4,10 @@ import numpy as np
 
 from sim.arrays import Floats, Ints
 from sim.compiled import rates_kernel
+from sim.models.bioenergetic_equations import DEATH, GROWTH, MORTALITY, TABLE_ROWS
 from sim.models.non_trophic import GENERIC, LEAST_CAPACITY, A, E, H, K, R, W, X
 
-# Rows after the parameters': of `reals`, the pressures; of `work`, what is known of each species.
-_MORTALITY, _GROWTH, _DEATH, _TABLE_ROWS = range(8, 12)
+# Rows of `work`, after those that hold what the links add to each parameter.
 _SATURATION, _BIOMASS, _POWER, _FOOD, _RISK, _WORK_ROWS = range(8, 14)
 
 
@@ -16,7 +16,7 @@ def rates(x: Floats, live: Ints, count: int, reals: Floats, ints: Ints, out: Flo
     size, links, switching, even = ints[0], ints[1], ints[2], ints[3]
     q, half, sign = reals[0], reals[1], reals[2]  # the sign of the losses
     feeding = ints[4 + size]
-    prey_at, attack_at = 5 + size, 3 + _TABLE_ROWS * size
+    prey_at, attack_at = 5 + size, 3 + TABLE_ROWS * size
     slot_at, strength_at = prey_at + feeding, attack_at + feeding
     work = np.zeros(_WORK_ROWS * size)
     food, risk = work[_FOOD * size :], work[_RISK * size :]
@@ -65,9 +65,9 @@ def rates(x: Floats, live: Ints, count: int, reals: Floats, ints: Ints, out: Flo
         i = live[k]
         capacity = reals[3 + K * size + i]
         capacity = max(capacity + work[K * size + i], LEAST_CAPACITY * capacity)
-        growth = max(reals[3 + R * size + i] + work[R * size + i], 0.0) * reals[3 + _GROWTH * size + i]
-        upkeep = max(reals[3 + X * size + i] + work[X * size + i], 0.0) * reals[3 + _DEATH * size + i]
+        growth = max(reals[3 + R * size + i] + work[R * size + i], 0.0) * reals[3 + GROWTH * size + i]
+        upkeep = max(reals[3 + X * size + i] + work[X * size + i], 0.0) * reals[3 + DEATH * size + i]
         losses = growth * x[i] / capacity + upkeep + work[_POWER * size + i] * risk[i]
-        out[k] += growth + sign * (losses + reals[3 + _MORTALITY * size + i])
+        out[k] += growth + sign * (losses + reals[3 + MORTALITY * size + i])
         if links and x[i] > 0:
             out[k] += work[GENERIC * size + i] / x[i]

@@ -82,6 +82,11 @@ class FoodChain(Nonlinear):
         reals = self._reals(self.own_rate(pressures) - pressures.mortality)
         return Dynamics(rates.address, reals, np.zeros(1, dtype=np.int64), self.effects)
 
+    def lanes(self) -> int | None:
+        from sim.models import lanes_kernel
+
+        return lanes_kernel.food_chain.address
+
     def turnover(self, pressures: Pressures) -> Dynamics:
         reals = np.abs(self._reals(np.abs(self.own_rate(pressures)) + pressures.mortality))
         return self.dynamics(pressures)._replace(reals=reals)

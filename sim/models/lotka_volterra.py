@@ -152,6 +152,11 @@ class LotkaVolterra(Model):
         ints = np.concatenate([[size], np.searchsorted(row, np.arange(size + 1)), column], dtype=np.int64)
         return Dynamics(rates.address, reals, ints, self.effects)
 
+    def lanes(self) -> int | None:
+        from sim.models import lanes_kernel
+
+        return lanes_kernel.lotka_volterra.address
+
     def turnover(self, pressures: Pressures) -> Dynamics:
         own = np.abs(self.own_rate(pressures)) + pressures.mortality
         return self.dynamics(pressures)._replace(reals=np.concatenate([own, np.abs(self._entries[2])]))

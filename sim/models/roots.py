@@ -5,6 +5,7 @@ import numpy as np
 from sim.arrays import Floats
 from sim.models.base import Dynamics
 
+SEARCH_ERROR = 1e-10  # in an eigenvalue at an equilibrium found here, as a share of the largest
 _GONE = 1e-14  # a falling species is dropped at this share of the commonest one's density
 _RISE, _FALL = 1.0, 4.0  # the largest changes in ln X in one step
 
@@ -24,7 +25,7 @@ def find_equilibrium(dynamics: Dynamics, near: Floats) -> Floats | None:
         pace = np.abs(slopes).sum(axis=1) + np.abs(growth) + 1e-300
         if not np.isfinite(pace).all() or density.max() > 1e15:
             return None
-        if (np.abs(growth) <= 1e-12 * pace).all():
+        if (np.abs(growth) <= 1e-13 * pace).all():
             return density
         span = min(8 * span or 100 / pace.max(), 1e11 / pace.min())
         influence = (np.abs(slopes) / pace[:, None]).max(axis=0)

@@ -7,6 +7,7 @@ import numpy as np
 
 from sim.arrays import Flags, Floats
 from sim.models.base import Model, Pressures, leading_eigenvalue
+from sim.models.roots import SEARCH_ERROR
 from sim.studies.job import Stop
 
 _RARE = 1e-30
@@ -52,7 +53,9 @@ def saturated(model: Model, value: float, near: Floats) -> Point | None:
             continue
         present = density > 0
         leading = (
-            leading_eigenvalue(model.jacobian(density)[np.ix_(present, present)]) if present.any() else 0.0
+            leading_eigenvalue(model.jacobian(density)[np.ix_(present, present)], SEARCH_ERROR)
+            if present.any()
+            else 0.0
         )
         invadable = bool((growth > 1e-10 * model.turnover(Pressures.none(len(near))).at(rare)).any())
         return Point(value, density, leading, invadable)

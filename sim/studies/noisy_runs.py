@@ -1,13 +1,15 @@
 """The simulations that test a sensitivity study's linear predictions. All start at the equilibrium."""
 
+import itertools
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from sim.arrays import Flags, Floats, frozen
+from sim.engines import flock
 from sim.engines.base import EngineSettings
-from sim.engines.simulation import Simulation
+from sim.engines.simulation import NO_TIMES, Simulation
 from sim.models.base import Model
 from sim.studies.confidence import Domains
 from sim.studies.job import Crew, Job, Stop
@@ -72,7 +74,11 @@ def level_losses(
         intensities = tuple(dict.fromkeys(min(float(f"{value:.2g}"), 1e6) for value in spread))
     model, intensities = _at_rest(model, rest), tuple(sorted(intensities))
     engines = [replace(engine, intensity=value).resolved(model) for value in intensities]
-    runs = Job(partial(_fates, model, engines, replicates, until), len(engines) * replicates).results(team)
+    count = len(engines) * replicates
+    job = Job(
+        partial(_fates, model, engines, replicates, until), count, flock.most_chunks(model, engine, count)
+    )
+    runs = job.results(team)
     gone = np.array([lost[present] for lost, _ in runs]).reshape(len(engines), replicates, -1)
     stopped = np.array([problem is not None for _, problem in runs]).reshape(len(engines), replicates)
     whole, some = (
@@ -105,11 +111,11 @@ def _fates(
     model: Model, engines: list[EngineSettings], replicates: int, until: float, chunk: range, stop: Stop
 ) -> list[tuple[Flags, str | None]]:
     found = []
-    for item in chunk:
+    for (which, _), items in itertools.groupby(
+        chunk, lambda k: (k // replicates, k % replicates // flock.MOST)
+    ):
         # Each intensity has the same streams, which makes the curves smooth.
-        run = Simulation(model, engines[item // replicates], replicate=_CHAINS + item % replicates)
-        while run.time < until and not run.stopped and run.abundance.any():
-            stop.check()
-            run.advance(until)
-        found.append((run.abundance == 0, run.stopped))
+        runs = [Simulation(model, engines[which], replicate=_CHAINS + item % replicates) for item in items]
+        flock.run_together(runs, until, NO_TIMES, stop.check)
+        found += [(run.abundance == 0, run.stopped) for run in runs]
     return found

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from sim.arrays import Floats
+from sim.engines import flock
 from sim.engines.actions import Action
 from sim.engines.base import HORIZON, NOISY, EngineSettings, horizon
 from sim.engines.simulation import NO_TIMES, Simulation
@@ -116,7 +117,8 @@ def run_study(model: Model, settings: RunSettings, team: Crew, *, trajectory: bo
             "record less often (every), or run fewer replicates."
         )
     times = sample_times(0, settings.until, spacing(settings)) if trajectory else NO_TIMES
-    job = Job(partial(_replicates, model, settings, times), settings.replicates)
+    chunks = flock.most_chunks(model, settings, settings.replicates)
+    job = Job(partial(_replicates, model, settings, times), settings.replicates, chunks)
     warnings = unused + [
         f"The run ends at t = {settings.until:g}, before {action} at t = {action.at:g}."
         for action in settings.actions
@@ -164,14 +166,11 @@ def _rehearse(model: Model, settings: RunSettings) -> None:
 def _replicates(
     model: Model, settings: RunSettings, times: Floats, chunk: range, stop: Stop
 ) -> list[Replicate]:
-    results = []
-    for replicate in chunk:
-        run = Simulation(model, settings, settings.actions, replicate)
-        samples, filled = np.empty((len(times), len(model.web))), 0
-        while run.time < settings.until and not run.stopped:
-            stop.check()
-            rows = run.advance(settings.until, times[filled:])
-            samples[filled : filled + len(rows)] = rows
-            filled += len(rows)
-        results.append(Replicate(run.record(), times[:filled], samples[:filled]))
+    results, size = [], flock.MOST if settings.engine == "sde" else 1
+    for first in range(0, len(chunk), size):
+        runs = [
+            Simulation(model, settings, settings.actions, number) for number in chunk[first : first + size]
+        ]
+        for run, rows in zip(runs, flock.run_together(runs, settings.until, times, stop.check), strict=True):
+            results.append(Replicate(run.record(), times[: len(rows)], rows))
     return results

@@ -7,6 +7,7 @@ import numpy as np
 from sim.arrays import Floats
 from sim.models.base import Model, leading_eigenvalue
 from sim.models.nonlinear import Nonlinear
+from sim.models.roots import SEARCH_ERROR
 from sim.studies.generate import SETTLING_TIME, settling
 from sim.studies.job import Stop
 
@@ -34,4 +35,5 @@ def equilibrium(model: Model, stop: Stop) -> Equilibrium | None:
     if density is None or not density.any():
         return None
     present = np.ix_(density > 0, density > 0)
-    return Equilibrium(density, leading_eigenvalue(model.jacobian(density)[present]))
+    rounding = SEARCH_ERROR if isinstance(model, Nonlinear) else 1e-13
+    return Equilibrium(density, leading_eigenvalue(model.jacobian(density)[present], rounding))

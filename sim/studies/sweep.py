@@ -94,6 +94,7 @@ def sweep_study(model: Model, settings: SweepSettings, team: Crew) -> Results:
             found[-1] = found[-1]._replace(change=f"{found[-1].change}; {one.change}")
         elif one.kind == "transcritical" != found[-1].kind:
             found[-1] = one
+    found = [one._replace(value=round(one.value, int(-np.log10(tolerance)))) for one in found]
     names, points = np.array(model.species, dtype=object), [end.point for end in ends if end.point]
 
     def each(column: Iterable[object], kind: type = float) -> np.ndarray:
@@ -114,10 +115,9 @@ def sweep_study(model: Model, settings: SweepSettings, team: Crew) -> Results:
         }
 
     def bifurcations() -> Columns:
-        digits = int(-np.log10(tolerance))
         return {
             "kind": np.array([one.kind for one in found], dtype=object),
-            "value": np.array([round(one.value, digits) for one in found], dtype=float),
+            "value": np.array([one.value for one in found], dtype=float),
             "change": np.array([one.change for one in found], dtype=object),
         }
 
@@ -220,6 +220,8 @@ def _walks(
         joined = bool(reached and right and not apart(reached, right, walk.scale))
         if right and not joined:
             walk.follow(right, values[k])
-        folds = any(one.kind == "fold" for one in walk.found)
-        results.append((walk.found, (joined or folds or not (left and right)) and not walk.exhausted))
+        # A fold accounts for a jump, and any bifurcation for the end of stability.
+        both_stable = left and right and not (left.unstable or right.unstable)
+        explained = any(one.kind == "fold" or not both_stable for one in walk.found)
+        results.append((walk.found, (joined or explained or not (left and right)) and not walk.exhausted))
     return results

@@ -76,3 +76,11 @@ def test_the_rates_tab_has_the_models_own_columns():
     assert edited.parameters("1")["1.capacity"].value == 2
     with pytest.raises(sim.InputError, match="edit its parameters"):
         EffectSheet(shore).edit({(0, 1): "1"})(shore)
+
+
+def test_a_paused_run_whose_outcome_comes_from_the_step_says_so(user):
+    user.session.open(sim.lotka_volterra("A", [-1.5], [[0]], [1]))
+    user.wait()
+    user.set("engine", "steps")
+    user.run_to(2)
+    user.until(lambda: "depends on the step size" in user.window.banner.message.text())

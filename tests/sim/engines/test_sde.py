@@ -6,6 +6,7 @@ from scipy.stats import norm
 
 import sim
 from sim.engines.base import EngineSettings, why_not
+from sim.engines.flock import run_together
 from sim.engines.simulation import Simulation
 from sim.studies.run import RunSettings
 
@@ -96,3 +97,35 @@ def test_counting_engines_say_why_they_cannot_run_a_model_without_events(engine,
 def test_noise_under_another_engine_is_warned_of(niche):
     assert RunSettings("sde").noise_kind == "additive"
     assert "Noise has no effect" in sim.simulate(niche, until=1, noise="demographic").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("example", "model", "values", "noise", "intensity"),
+    [
+        ("food-chain", None, {"d": 0.05}, "additive", 0.7),  # some blow up
+        ("niche", None, {}, "demographic", 0.2),
+        ("niche", "bioenergetic", {}, "multiplicative", 1),
+        ("niche", "bioenergetic", {"q": 0.4}, "demographic", 0.1),
+    ],
+)
+def test_replicates_run_side_by_side_get_the_very_digits_that_they_would_alone(
+    example, model, values, noise, intensity
+):
+    model = sim.read_model(f"example:{example}", model=model, parameters=values)
+    first, second = model.species[:2]
+    actions = [
+        sim.Scale(first, 300, at=3.333),
+        sim.Mortality(second, 0.05, at=10),
+        sim.Reintroduce(second, at=20),
+    ]
+    settings = EngineSettings("sde", 0.01, seed=1, noise_kind=noise, intensity=intensity)
+    flock, lone = ([Simulation(model, settings, actions, k) for k in range(19)] for _ in range(2))
+    times = np.arange(0, 60, 0.37)
+    for run, rows, twin in zip(flock, run_together(flock, 60, times, lambda: None), lone, strict=True):
+        assert np.array_equal(rows, run_together([twin], 60, times, lambda: None)[0])
+        assert np.array_equal(run.abundance, twin.abundance)
+        assert ([loss[:3] for loss in run.losses], run.stopped) == (
+            [loss[:3] for loss in twin.losses],
+            twin.stopped,
+        )
+    assert any(run.losses for run in flock)
