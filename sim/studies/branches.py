@@ -10,7 +10,7 @@ from sim.models.base import Model, Pressures, leading_eigenvalue
 from sim.models.roots import SEARCH_ERROR
 from sim.studies.job import Stop
 
-_RARE = 1e-30
+_RARE = 1e-10  # an invader, as a share of its starting density
 _MOST_SOLVES = 1500  # between two values of a sweep
 
 
@@ -37,18 +37,21 @@ class Bifurcation(NamedTuple):
     change: str  # what happens as the parameter rises through it
 
 
-def saturated(model: Model, value: float, near: Floats) -> Point | None:
+def saturated(model: Model, value: float, near: Floats, stop: Stop) -> Point | None:
     """The equilibrium near a state, after letting in every species that can grow there when rare."""
-    dynamics, tried = model.dynamics(Pressures.none(len(near))), np.zeros(len(near), dtype=int)
+    none, tried = Pressures.none(len(near)), np.zeros(len(near), dtype=int)
+    dynamics, turnover = model.dynamics(none), model.turnover(none)
     density = model.equilibrium(near)
     while density is not None:
+        stop.check()
         # Rare rather than absent, since the food chain's top predator has no growth at all at 0.
         rare = np.where(density > 0, density, _RARE * (model.start > 0))
         growth = np.where((density == 0) & (model.start > 0), dynamics.at(rare), 0.0)
+        growth[growth <= SEARCH_ERROR * turnover.at(rare)] = 0.0  # as for the twin of a species present
         if (hope := np.where(tried < 2, growth, 0.0)).max() > 0:
-            tried[best := hope.argmax()] += 1
+            tried[best := hope >= hope.max() * (1 - 1e-6)] += 1  # twins enter together
             joined = density.copy()
-            joined[best] = 1e-4 * (density[density > 0].min() if density.any() else model.start[best])
+            joined[best] = 1e-4 * (density[density > 0] if density.any() else model.start[best]).min()
             density = density if (found := model.equilibrium(joined)) is None else found
             continue
         present = density > 0
@@ -57,8 +60,7 @@ def saturated(model: Model, value: float, near: Floats) -> Point | None:
             if present.any()
             else 0.0
         )
-        invadable = bool((growth > 1e-10 * model.turnover(Pressures.none(len(near))).at(rare)).any())
-        return Point(value, density, leading, invadable)
+        return Point(value, density, leading, bool(growth.any()))
     return None
 
 
@@ -84,32 +86,31 @@ class Walk:
         return self.solves > _MOST_SOLVES
 
     def follow(self, here: Point, value: float) -> Point | None:
-        """The same branch at another value, or None if it ends on the way."""
+        """The same branch at another value, or None if it ends or loses its stability on the way."""
+        if here.unstable:
+            return None
         self.stop.check()
         self.solves += 1
         if self.exhausted:
             return None
         model = self.model.with_parameters({self.parameter: value})
-        there = saturated(model, value, here.density)
+        there = saturated(model, value, here.density, self.stop)
         jumps = there is None or apart(here, there, np.maximum(self.scale, here.density))
-        if there and not jumps and there.unstable == here.unstable and (there.present == here.present).all():
+        if there and not jumps and not there.unstable and (there.present == here.present).all():
             return there
         if abs(value - here.value) > self.tolerance:
             middle = self.follow(here, (here.value + value) / 2)
             return middle and self.follow(middle, value)
         if there is None or jumps:
-            if not here.unstable:
-                change = "ends" if value > here.value else "begins"
-                self.found.append(
-                    Bifurcation("fold", (here.value + value) / 2, f"a stable equilibrium {change}")
-                )
+            change = f"a stable equilibrium {'ends' if value > here.value else 'begins'}"
+            self.found.append(Bifurcation("fold", (here.value + value) / 2, change))
             return None
-        if not (here.unstable and there.unstable):
-            self.found.append(_classify(model, *sorted((here, there), key=lambda point: point.value)))
+        low, high = sorted((here, there), key=lambda point: point.value)
+        self.found.append(_classify(self.model, self.parameter, low, high))
         return there
 
 
-def _classify(model: Model, low: Point, high: Point) -> Bifurcation:
+def _classify(model: Model, parameter: str, low: Point, high: Point) -> Bifurcation:
     value = (low.value + high.value) / 2
     if (changed := np.flatnonzero(low.present != high.present)).size:
         changes = (f"{model.species[i]} {'enters' if high.present[i] else 'is lost'}" for i in changed)
@@ -118,5 +119,6 @@ def _classify(model: Model, low: Point, high: Point) -> Bifurcation:
     if low.invadable != high.invadable:
         return Bifurcation("transcritical", value, f"{change} against an absent species")
     shaky = high if high.unstable else low
+    model = model.with_parameters({parameter: shaky.value})
     eigenvalues = np.linalg.eigvals(model.jacobian(shaky.density)[np.ix_(low.present, low.present)])
     return Bifurcation("hopf" if eigenvalues[eigenvalues.real.argmax()].imag else "branching", value, change)

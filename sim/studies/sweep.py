@@ -90,9 +90,10 @@ def sweep_study(model: Model, settings: SweepSettings, team: Crew) -> Results:
         # One bifurcation can be met from both sides, and rounding can split it in two.
         if not found or one.value - found[-1].value > 20 * tolerance:
             found.append(one)
-        elif one.kind == found[-1].kind == "transcritical" and one.change not in found[-1].change:
-            found[-1] = found[-1]._replace(change=f"{found[-1].change}; {one.change}")
-        elif one.kind == "transcritical" != found[-1].kind:
+        elif one.kind == found[-1].kind == "transcritical":
+            changes = dict.fromkeys(f"{found[-1].change}; {one.change}".split("; "))
+            found[-1] = found[-1]._replace(change="; ".join(changes))
+        elif one.kind == "transcritical":
             found[-1] = one
     found = [one._replace(value=round(one.value, int(-np.log10(tolerance)))) for one in found]
     names, points = np.array(model.species, dtype=object), [end.point for end in ends if end.point]
@@ -174,10 +175,14 @@ def _end(model: Model, value: float, until: float, stop: Stop) -> _End:
         rows = sampled(run, np.linspace((spell - 0.5) * until, spell * until, _SAMPLES), stop)
         if run.stopped:
             return _End(
-                "unbounded", run.abundance, run.abundance, saturated(model, value, model.start), run.stopped
+                "unbounded",
+                run.abundance,
+                run.abundance,
+                saturated(model, value, model.start, stop),
+                run.stopped,
             )
         low, high = rows.min(axis=0), rows.max(axis=0)
-        point = saturated(model, value, np.where(high > floor, rows.mean(axis=0), 0.0))
+        point = saturated(model, value, np.where(high > floor, rows.mean(axis=0), 0.0), stop)
         swing = (high - low) / (high + floor)
         lively = rows[:, np.where(high > floor, swing, 0).argmax()]
         crossings = np.count_nonzero(np.diff(lively > lively.mean()))
@@ -213,15 +218,15 @@ def _walks(
         left, right = points[k], points[k + 1]
         ends = [point.density for point in (left, right) if point]
         walk = Walk(model, name, tolerance, np.max([scale, *ends], axis=0), stop)
-        if all(point is None or point.unstable for point in (left, right)):
-            results.append((walk.found, True))
-            continue
         reached = left and walk.follow(left, values[k + 1])
         joined = bool(reached and right and not apart(reached, right, walk.scale))
         if right and not joined:
             walk.follow(right, values[k])
         # A fold accounts for a jump, and any bifurcation for the end of stability.
         both_stable = left and right and not (left.unstable or right.unstable)
+        unstable = all(point is None or point.unstable for point in (left, right))
         explained = any(one.kind == "fold" or not both_stable for one in walk.found)
-        results.append((walk.found, (joined or explained or not (left and right)) and not walk.exhausted))
+        results.append(
+            (walk.found, (joined or explained or unstable or not (left and right)) and not walk.exhausted)
+        )
     return results

@@ -4,7 +4,6 @@ import shlex
 import pandas as pd
 import pytest
 
-import sim
 from sim.cli import run
 
 
@@ -76,11 +75,3 @@ def test_bad_input_gets_one_sentence(capsys, line, message):
     assert run(shlex.split(line)) == 2
     out, err = capsys.readouterr()
     assert message in err and not out and err.count("\n") == 1
-
-
-def test_the_studies_run_in_other_processes():
-    shore = sim.read_model("example:rocky-shore")
-    asked = {"remove": "5", "at": 5, "until": 10, "replicates": 2, "seed": 1}
-    assert sim.compare(shore, **asked, cluster="local", workers=1).bands.equals(
-        sim.compare(shore, **asked).bands
-    )

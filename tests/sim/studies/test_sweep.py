@@ -68,6 +68,14 @@ def test_a_line_of_equilibria_is_neutral_and_gives_no_false_bifurcations():
     assert found.bifurcations.empty and not found.warnings
 
 
+def test_twins_enter_together_and_a_cycle_is_told_from_their_neutral_direction():
+    shore = sim.read_model("example:rocky-shore", parameters={"delta_k": 0})
+    found = sim.sweep(shore, "e", [0.15, 0.5, 0.85])
+    assert found.bifurcations.change.tolist() == ["5 enters; 6 enters", "7 enters; 8 enters"]
+    assert not found.warnings
+    assert sim.sweep(shore, "q", [0, 0.5]).bifurcations.kind.tolist() == ["hopf"]
+
+
 def test_a_blow_up_is_named_and_leaves_no_nan():
     found = sim.sweep(CHAIN, "d", [0.038, 0.2])
     assert "At d = 0.2" in found.warnings[0] and "z grows without bound" in found.warnings[0]
