@@ -25,7 +25,7 @@ Decorator = Callable[[Any], Any]
 
 
 def option(name: str, spec: Spec, default: Any = None) -> Decorator:
-    flag = "--" + ("noise" if name == "noise_kind" else name.replace("_", "-"))
+    flag = "--" + name.replace("_", "-")
     if spec.kind is bool:
         return click.option(flag, is_flag=True, help=spec.help)
     if spec.species:

@@ -105,7 +105,7 @@ class EngineSettings(Settings):
     seed: int | None = setting(SEED, None)
     step: float | None = setting(_STEP, None)
     _: KW_ONLY
-    noise_kind: str = setting(replace(NOISE, only_if=_SDE), "additive")  # --noise, and noise= in scripts
+    noise: str = setting(replace(NOISE, only_if=_SDE), "additive")
     intensity: float = setting(replace(INTENSITY, only_if=_SDE), 0.01)
 
     def __post_init__(self) -> None:
@@ -113,7 +113,7 @@ class EngineSettings(Settings):
         if specs(type(self)).get("until") is HORIZON and vars(self)["until"] is None:
             object.__setattr__(self, "until", horizon(self.engine))
 
-    def noise(self, replicate: int) -> tuple[int, bool]:
+    def stream_of(self, replicate: int) -> tuple[int, bool]:
         """The number of a replicate's stream, and whether the run must keep to that noise after an action."""
         return replicate, False
 
@@ -132,7 +132,7 @@ class EngineSettings(Settings):
             return 1.0 if self.engine == "steps" else None
         turnover = model.turnover(Pressures.none(len(model.web))).at(model.start)
         pace = max(turnover[model.start > 0].max(initial=0), 2.0)
-        if self.noise_kind == "multiplicative":
+        if self.noise == "multiplicative":
             pace = max(pace, 20 * self.intensity**2)
         rough = max(0.2 / pace, 1e-6)
         power = math.floor(math.log10(rough))
@@ -213,7 +213,7 @@ class Counting(Engine):
         self.area, self._extinct_at = settings.area, settings.extinct_at
         self.floor = np.full(len(model.web), float(settings.extinct_at))
         self.absence = f"too few at an area of {self.area:g}; raise the area"
-        self._seed, (self._replicate, self._paired) = settings.seed, settings.noise(replicate)
+        self._seed, (self._replicate, self._paired) = settings.seed, settings.stream_of(replicate)
 
     def _events_of(self, model: Model, pressures: Pressures) -> Events:
         """Each happens at rate·N_target·N_partner. An extra species, always 1, stands for no partner."""

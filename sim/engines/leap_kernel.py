@@ -10,13 +10,13 @@ done to them: common random numbers.
 """
 
 import math
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
 from sim.arrays import Floats, Ints
 from sim.compiled import inlined, kernel
+from sim.engines.hashed import BINS, NORMAL, as_share, mix
 
 # Slots of `clock`: the current step's length and number, the length of the one before, and the time of the
 # counts in row ANCHOR, which is the step's start unless an action came in it.
@@ -30,32 +30,14 @@ AIM, _TOO_SHORT, _TOO_LONG = 0.1, 0.04, 0.17
 _FEW = 8.0  # a mean below this is drawn as Poisson
 
 _u = np.uint64
-_BINS = 4096
-# The mean of the standard normal in each of equally likely bins, scaled to a variance of exactly 1.
-_EDGES = [0.0, *(NormalDist().pdf(NormalDist().inv_cdf(k / _BINS)) for k in range(1, _BINS)), 0.0]
-_NORMAL = -np.diff(_EDGES) / np.diff(_EDGES).std()
 _RECIPROCALS = 1 / np.arange(1.0, 65.0)
-
-
-@inlined
-def _mix(bits: Any) -> Any:
-    """The finaliser of SplitMix64."""
-    bits = (bits ^ (bits >> _u(30))) * _u(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> _u(27))) * _u(0x94D049BB133111EB)
-    return bits ^ (bits >> _u(31))
-
-
-@inlined
-def _share(bits: Any) -> float:
-    """The low 32 bits as a number strictly between 0 and 1."""
-    return (float(np.int64(bits & _u(0xFFFFFFFF))) + 0.5) * 2.0**-32
 
 
 @inlined
 def _poisson(mean: float, share: float) -> float:
     """The count at this quantile."""
     if mean >= _FEW:
-        normal = _NORMAL[_u(np.int64(share * _BINS))]
+        normal = NORMAL[_u(np.int64(share * BINS))]
         # The square adds Poisson's skew, and 1/18 to the variance; rounding adds 1/12.
         return np.floor(mean + math.sqrt(mean - 5 / 36) * normal + (normal * normal - 1) / 6 + 0.5)
     left, term, count = share * math.exp(mean) - 1, 1.0, 0
@@ -156,19 +138,19 @@ def advance(
 
         start, end = number * span, (number + 1) * span
         begin = (anchored - start) / span
-        stream = _mix(_mix(key ^ np.float64(span).view(np.uint64)) + _u(np.int64(number)))
+        stream = mix(mix(key ^ np.float64(span).view(np.uint64)) + _u(np.int64(number)))
         next_loss = math.inf
         for i in range(size):
             rise[i], dies[i] = 0.0, math.inf
             if anchor[i] == 0:
                 continue
-            bits = _mix(stream + _u(i + 1) * _u(0x9E3779B97F4A7C15))
-            more = _mix(bits)
-            births = _poisson(span * ahead[i] * each[2 * i], _share(bits))
-            deaths = _poisson(span * ahead[i] * each[2 * i + 1], _share(bits >> _u(32)))
+            bits = mix(stream + _u(i + 1) * _u(0x9E3779B97F4A7C15))
+            more = mix(bits)
+            births = _poisson(span * ahead[i] * each[2 * i], as_share(bits))
+            deaths = _poisson(span * ahead[i] * each[2 * i + 1], as_share(bits >> _u(32)))
             depth = first[i] - floor
-            rise[i], phase[i] = births - deaths, _share(more)
-            if deaths >= depth > -rise[i] and _touches(births, deaths, depth, _share(more >> _u(32))):
+            rise[i], phase[i] = births - deaths, as_share(more)
+            if deaths >= depth > -rise[i] and _touches(births, deaths, depth, as_share(more >> _u(32))):
                 rise[i] = -depth
             base = anchor[i] - np.floor(begin * rise[i] + phase[i])
             if base + rise[i] <= floor:

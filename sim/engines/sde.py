@@ -15,9 +15,9 @@ class Sde(Steps):
     def __init__(self, model: Model, settings: EngineSettings, replicate: int) -> None:
         super().__init__(model, settings, replicate)
         assert settings.seed is not None
-        seeds = stream(settings.seed, Purpose.SDE, settings.noise(replicate)[0])
+        seeds = stream(settings.seed, Purpose.SDE, settings.stream_of(replicate)[0])
         self.key = seeds.generate_state(1, np.uint64)[0]
-        self._kind, self._intensity = settings.noise_kind, settings.intensity
+        self._kind, self._intensity = settings.noise, settings.intensity
 
     def restart(self, time: float, abundance: Floats, model: Model, pressures: Pressures) -> None:
         super().restart(time, abundance, model, pressures)

@@ -17,7 +17,7 @@ import numpy as np
 
 from sim.arrays import Floats, Ints
 from sim.compiled import call_rates, inlined, kernel
-from sim.engines.leap_kernel import _NORMAL, _mix, _share
+from sim.engines.hashed import NORMAL, as_share, mix
 from sim.engines.steps_kernel import ANCHORED, NUMBER, walk
 
 ADDITIVE, MULTIPLICATIVE, DEMOGRAPHIC = range(3)
@@ -25,24 +25,24 @@ _MOST_PARTS = 4096
 _FAST = 0.3  # a part is too long if a per-capita rate times its length, or the change in that, is above this
 
 _u = np.uint64
-_BIN = _u(len(_NORMAL) - 1)
+_BIN = _u(len(NORMAL) - 1)
 
 
 @inlined
 def step_stream(key: Any, number: float) -> Any:
-    return _mix(key + _u(np.int64(number)))
+    return mix(key + _u(np.int64(number)))
 
 
 @inlined
 def _bits(stream: Any, species: int) -> Any:
-    return _mix(stream + _u(species + 1) * _u(0x9E3779B97F4A7C15))
+    return mix(stream + _u(species + 1) * _u(0x9E3779B97F4A7C15))
 
 
 @inlined
 def normal(stream: Any, species: int) -> float:
     """The sum of two draws from the table of bins, which reaches far into the tails."""
     bits = _bits(stream, species)
-    return (_NORMAL[bits >> _u(32) & _BIN] + _NORMAL[bits >> _u(48) & _BIN]) * math.sqrt(0.5)
+    return (NORMAL[bits >> _u(32) & _BIN] + NORMAL[bits >> _u(48) & _BIN]) * math.sqrt(0.5)
 
 
 @inlined
@@ -74,7 +74,7 @@ def is_safe(x: float, last: float, floor: float, ceiling: float, spread: float) 
 def bridged(stream: Any, species: int, x: float, last: float, floor: float, variance: float) -> float:
     """The end of the step, mirrored in the border if the path touched that."""
     depth = (x - floor) * (last - floor)
-    touches = 0 < depth < 12 * variance and _share(_bits(stream, species)) < math.exp(-2 * depth / variance)
+    touches = 0 < depth < 12 * variance and as_share(_bits(stream, species)) < math.exp(-2 * depth / variance)
     return 2 * floor - last if touches else last
 
 

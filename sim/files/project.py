@@ -8,7 +8,7 @@ import json
 import math
 import zipfile
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from os import PathLike
 from pathlib import Path
@@ -66,19 +66,30 @@ class Project:
             ],
             "time": self.time,
             "layout": {name: list(place) for name, place in self.layout.items() if name in web.species},
-            "results": {
-                study: {name: stored.from_table(table) for name, table in tables.items()}
-                for study, tables in self.results.items()
-            },
         }
-        text = json.dumps(document, allow_nan=False, separators=(",", ":"))
-        if len(text) > MOST_BYTES:
+        # Piece by piece, since one long call into the JSON writer would hold up the window's thread.
+        pieces = [_json(document)[:-1], ',"results":', *_results(self.results), "}"]
+        if sum(map(len, pieces)) > MOST_BYTES:
             raise InputError(
                 f"The project would be larger than the {MOST_BYTES // 10**6} MB that can be opened; "
                 "record less often, or save the tables to a folder."
             )
         with replacing(Path(path)) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.writestr(_MAIN, text)
+            archive.writestr(_MAIN, "".join(pieces), compresslevel=3)
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, allow_nan=False, separators=(",", ":"))
+
+
+def _results(results: Mapping[str, Mapping[str, "DataFrame"]]) -> Iterator[str]:
+    yield "{"
+    for number, (study, tables) in enumerate(results.items()):
+        yield "," * bool(number) + _json(str(study)) + ":{"
+        for place, (name, table) in enumerate(tables.items()):
+            yield "," * bool(place) + f"{_json(str(name))}:[{','.join(map(_json, stored.from_table(table)))}]"
+        yield "}"
+    yield "}"
 
 
 def is_project(data: bytes) -> bool:

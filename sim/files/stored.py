@@ -140,7 +140,14 @@ def to_model(plain: Plain, web: Web) -> Model:
 def from_table(table: "DataFrame") -> list[Plain]:
     columns = []
     for name, column in table.items():
-        values = [_plain(value) for value in column.astype(object).where(column.notna(), None)]
+        ordinary = (
+            isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf" and np.isfinite(column).all()
+        )
+        values = (
+            column.tolist()
+            if ordinary
+            else [_plain(value) for value in column.astype(object).where(column.notna(), None)]
+        )
         kind = _COLUMN_TYPES.get(column.dtype.kind, "any")
         columns.append(
             {"name": name, "type": kind, "nullable": not isinstance(column.dtype, np.dtype), "values": values}

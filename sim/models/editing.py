@@ -188,9 +188,5 @@ def set_values(model: Model, values: Mapping[tuple[str, str], float | None]) -> 
             column[model.web.index(species)] = np.nan if value is None else value
     if traits:
         model = _rebuilt(model, _edited(model.web, **traits), _rates(model))
-    rates = {
-        f"{species}.{what}": model.species_specs[what].check(value)
-        for (species, what), value in values.items()
-        if what not in TRAITS
-    }
-    return model.with_parameters(rates)
+    rates = {f"{species}.{what}": value for (species, what), value in values.items() if what not in TRAITS}
+    return model.with_parameters(rates)  # type: ignore[arg-type]

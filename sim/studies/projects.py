@@ -20,16 +20,13 @@ WINDOW = "window"  # the name of the live run's tables among a project's results
 
 
 def _plain(settings: RunSettings) -> dict[str, object]:
-    plain = {name: getattr(settings, name) for name in specs(RunSettings)}
-    plain["noise"] = plain.pop("noise_kind")  # as `simulate` calls it
-    return plain
+    return {name: getattr(settings, name) for name in specs(RunSettings)}
 
 
 def run_settings(project: Project, changes: Mapping[str, object] | None = None) -> RunSettings:
-    saved = {"noise_kind" if name == "noise" else name: value for name, value in project.settings.items()}
-    if strange := saved.keys() - specs(RunSettings).keys():
+    if strange := project.settings.keys() - specs(RunSettings).keys():
         raise InputError(f'The project has a setting that Trophica does not know: "{min(strange)}".')
-    return RunSettings(**{**saved, **(changes or {})}, actions=project.actions)
+    return RunSettings(**{**project.settings, **(changes or {})}, actions=project.actions)
 
 
 def holding(source: Opened | Project, model: Model, **results: Results) -> Project:

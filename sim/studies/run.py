@@ -52,7 +52,7 @@ class RunSettings(EngineSettings):
     realisation: int | None = setting(_REALISATION, None)
     actions: tuple[Action, ...] = ()
 
-    def noise(self, replicate: int) -> tuple[int, bool]:
+    def stream_of(self, replicate: int) -> tuple[int, bool]:
         return replicate + (self.realisation or 1) - 1, self.realisation is not None
 
 
@@ -98,7 +98,7 @@ def simulate(
         replicates,
         realisation,
         listed,
-        noise_kind=noise,
+        noise=noise,
         intensity=intensity,
     )
     with crew(workers, cluster) as team:

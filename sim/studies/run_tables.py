@@ -43,7 +43,6 @@ def run_results(
         "actions": lambda: _actions(max(records, key=lambda record: len(record.actions))),
     }
     described = provenance("run", records[0].initial) | in_force(settings)
-    described = {"noise" if name == "noise_kind" else name: value for name, value in described.items()}
     if described.get("threshold", 0) is None:
         described["threshold"] = "1% of each species' start"
     return Results(

@@ -58,6 +58,7 @@ _INTENSITIES = replace(
     label="Intensities",
     help="Those of the table losses: a list, or FROM:TO:COUNT. The default spans the critical intensities.",
     many=True,
+    optional=True,
 )
 _UNTIL = Spec(
     "Run until",
@@ -120,7 +121,7 @@ def sensitivity_study(model: Model, settings: SensitivitySettings, team: Crew) -
     }
     shares = np.cumsum([1e-3, bool(s.states), bool(s.parameter), 8 * bool(s.replicates)])
     parts = [team.part(start / shares[-1], end / shares[-1]) for start, end in itertools.pairwise(shares)]
-    engine = EngineSettings("sde", s.threshold, seed=s.seed, noise_kind=s.noise, intensity=s.intensity)
+    engine = EngineSettings("sde", s.threshold, seed=s.seed, noise=s.noise, intensity=s.intensity)
     if s.states:
         states, doubts = noisy_states(model, rest, engine, s.states, s.until, parts[0])
         warnings += doubts

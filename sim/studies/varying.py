@@ -12,7 +12,10 @@ PARAMETER = Spec(
     "Parameter", "The parameter to vary, such as e or SPECIES.growth.", kind=str, species=True, optional=True
 )
 VALUES = Spec(
-    "Values", "A list, or FROM:TO:COUNT. The default is a range around its present value.", many=True
+    "Values",
+    "A list, or FROM:TO:COUNT. The default is a range around its present value.",
+    many=True,
+    optional=True,
 )
 
 

@@ -109,7 +109,7 @@ class CascadeSettings(EngineSettings):
     focus: str | None = setting(_FOCUS, None)
     example: int | None = setting(_EXAMPLE, None)
 
-    def noise(self, replicate: int) -> tuple[int, bool]:
+    def stream_of(self, replicate: int) -> tuple[int, bool]:
         return replicate, True
 
     def act_on(self, species: str) -> SpeciesAction:

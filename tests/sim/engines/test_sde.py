@@ -95,7 +95,7 @@ def test_counting_engines_say_why_they_cannot_run_a_model_without_events(engine,
 
 
 def test_noise_under_another_engine_is_warned_of(niche):
-    assert RunSettings("sde").noise_kind == "additive"
+    assert RunSettings("sde").noise == "additive"
     assert "Noise has no effect" in sim.simulate(niche, until=1, noise="demographic").warnings[0]
 
 
@@ -118,7 +118,7 @@ def test_replicates_run_side_by_side_get_the_very_digits_that_they_would_alone(
         sim.Mortality(second, 0.05, at=10),
         sim.Reintroduce(second, at=20),
     ]
-    settings = EngineSettings("sde", 0.01, seed=1, noise_kind=noise, intensity=intensity)
+    settings = EngineSettings("sde", 0.01, seed=1, noise=noise, intensity=intensity)
     flock, lone = ([Simulation(model, settings, actions, k) for k in range(19)] for _ in range(2))
     times = np.arange(0, 60, 0.37)
     for run, rows, twin in zip(flock, run_together(flock, 60, times, lambda: None), lone, strict=True):

@@ -92,7 +92,7 @@ def test_exported_links_read_back_whatever_the_names(awkward, tmp_path, name):
 )
 def test_a_noisy_live_run_comes_back_from_a_project(tmp_path, example, values, later):
     model = sim.read_model(f"example:{example}", parameters=values)
-    live = LiveRun(model, RunSettings("sde", seed=4, noise_kind="demographic", intensity=0.02))
+    live = LiveRun(model, RunSettings("sde", seed=4, noise="demographic", intensity=0.02))
     live.run_to(5, Stop())
     live = live.with_parameter(*later).acted([sim.Scale(model.species[1], 0.5)])
     live.run_to(20, Stop())
