@@ -53,7 +53,7 @@ class Search:
     def _by_programme(self, team: Crew) -> None:
         """Aim for the largest community. Where a member dies on the way, give it up and aim again."""
         survivors = self._trial.present & ~self._doomed
-        for kept in self._programme.communities(survivors, self._budget):
+        for kept in self._programme.communities(survivors, max(self._budget // 2, 16)):
             while self._size - kept.sum() < self._best and self._runs < self._budget:
                 team.progress(self._runs / self._budget)
                 if not (victims := self._bring_about(kept, frugal=not self._found)):
@@ -89,7 +89,7 @@ class Search:
     def _by_trying(self, team: Crew) -> None:
         """Each single action; then, if need be, the most promising plan so far with each action more."""
         rounds = 1 if isinstance(self._model, LotkaVolterra) else _ROUNDS
-        actions, base, record = list(self._actions())[: 2 * self._budget], Plan(), (math.inf, 0.0)
+        actions, base, record = list(self._actions())[: 3 * self._budget // 2], Plan(), (math.inf, 0.0)
         for done in range(rounds):
             plans = [(*base, one) for one in actions if all(one.species != used.species for used in base)]
             part = team.part(done / rounds, (done + 1) / rounds)
@@ -116,7 +116,7 @@ class Search:
             most = self._programme.most_support[i]
             yield from (Support(names[i], rounded(share * most, 2)) for share in (5 / 9, 1))
         if self._unaided > 1:  # a removal is itself a loss
-            yield from (Remove(names[i]) for i in targets[: self._budget])
+            yield from (Remove(names[i]) for i in targets[: 2 * self._budget // 3])
         for i in targets:
             yield from (Scale(names[i], factor) for factor in (0.5, 0.1))
             if own[i] > 0:
