@@ -27,11 +27,16 @@ for engine, count in (("exact", 20_000), ("leap", 40_000)):
             f"{engine}: largest gap from the reference, in standard errors", table.errors.abs().max(), 0, 3.5
         )
         check(f"{engine}: largest gap from the reference, in percent", table.percent.abs().max(), 0, 5)
-    for size in (50, 200):
+    for size in (50, 100):  # in the smaller, few pairs differ, and the intervals are wide on purpose
         for species in ("s5", "s2", "s3", "s26"):
             share = cascades.coverage(study, "s11", species, size, 300)
             margin = 3 * (0.95 * 0.05 * size / count) ** 0.5
-            check(f"{engine}: coverage for {species}, in studies of {size}", share, 0.95 - margin, 1)
+            check(
+                f"{engine}: coverage for {species}, in studies of {size}",
+                share,
+                0.95 - margin,
+                1 if size == 50 else 0.99,
+            )
 
 for action, (target, *_) in cascades.CONTROLS.items():
     chances = cascades.against_uncoupled(action, 30_000)

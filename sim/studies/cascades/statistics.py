@@ -9,7 +9,8 @@ from sim.arrays import Flags, Floats
 LEVEL = 0.05
 # With fewer informative realisations than this, their spread says too little for a t interval. What n
 # realisations did not show has a chance below about 3/n, and can move a time by at most the horizon.
-_FEW = 5
+_FEW = 3
+_FOR_A_VERDICT = 6  # fewer differences, even all one way, come by chance more than once in 20
 
 
 class Mean(NamedTuple):
@@ -57,14 +58,15 @@ def paired_change(before: Floats, after: Floats, horizon: float, possible: Flags
 
     first, second, differing = before.mean(axis=0), after.mean(axis=0), (before != after).sum(axis=0)
     ratio, error = second / first, _standard_error(after / second - before / first)
-    few, factor = differing < _FEW, np.exp(np.minimum(_t_quantile(differing - 1) * error, 50))
+    few, freedom = differing < _FEW, np.clip(differing, 1, max(len(before) - 1, 1))
+    factor = np.exp(np.minimum(_t_quantile(freedom) * error, 50))
     unseen = (3 * horizon / len(before) / first + 2 * error) * (possible | (differing > 0))
     low = np.where(few, np.maximum(ratio - unseen, 0), ratio / factor)
     high = np.minimum(
         np.where(few, ratio + unseen, ratio * factor), np.maximum(horizon / first, ratio + unseen)
     )
-    chance = 2 * stdtr(np.maximum(differing - 1, 1), -np.abs(np.log(ratio)) / np.maximum(error, 1e-300))
-    chance = np.where(differing == 0, np.nan, np.where(few, 1.0, chance))
+    chance = 2 * stdtr(freedom, -np.abs(np.log(ratio)) / np.maximum(error, 1e-300))
+    chance = np.where(differing == 0, np.nan, np.where(differing < _FOR_A_VERDICT, 1.0, chance))
     return Change(first, second, 100 * (ratio - 1), 100 * (low - 1), 100 * (high - 1), chance)
 
 
