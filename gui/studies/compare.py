@@ -23,7 +23,8 @@ _MOST_CHANGED = "Most changed"
 def _by_change(tables: Tables) -> list[str]:
     """First those whose end the links change most, then those that the removal does."""
     rows = tables["species"].set_index(["links", "species"])
-    size = rows.before["with"] + rows.after["with"] + rows.after["without"] + 1e-30
+    size = rows.before["with"] + rows.after["with"] + rows.after["without"]
+    size += size.mean() + 1e-30  # or the all but extinct would lead
     change = (rows.after["with"] - rows.after["without"]).abs() + (rows.after - rows.before)[
         "with"
     ].abs() / 10

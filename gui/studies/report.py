@@ -143,7 +143,12 @@ class Report(QWidget):
         self.draw()
 
     def set_notes(self, *first: str) -> None:
-        notes = [*first, *(without_flags(str(text)) for text in reversed(self.found.get("warning", [])))]
+        """The web's own warnings were shown when it was opened, and stay in the Settings table."""
+        known = self._session.frame.record.initial.warnings if self._session.frame else ()
+        notes = [
+            *first,
+            *(without_flags(str(text)) for text in self.found.get("warning", [])[::-1] if text not in known),
+        ]
         self.notes.setText(" ".join(notes[:3]) + (" The Settings table has more." if notes[3:] else ""))
         self.notes.setVisible(bool(notes))
         self._row_changed()

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt, QTimer
-from PySide6.QtWidgets import QSlider
+from PySide6.QtWidgets import QComboBox, QSlider
 
 from gui.exports import Exporter
 from gui.session import Session
@@ -62,6 +62,7 @@ class SensitivityTab(StudyTab):
 
     def changed(self) -> None:
         tables = self.report.tables
+        cast(QComboBox, self.form.fields["parameter"]).setItemText(0, "None")
         for widget in (self.reading, self.slider):
             widget.setVisible("risk" in tables)
         self.slider.setEnabled(self.current and not self.work.running)

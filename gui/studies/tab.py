@@ -271,6 +271,9 @@ class StudyTab(QWidget):
         self.bar.setVisible(running)
         self.suggestion.hide()
         self.work.tasks.cancel("forecast")
+        with suppress(InputError):
+            if self.model and hasattr(asked := self.asked(), "resolved"):
+                self.form.show_values({}, vars(asked.resolved(self.model)) | {"seed": None})
         why = self.why_not(self.model) if self.model else ""
         self.button.setEnabled(running or not why)
         if not running:
@@ -308,7 +311,4 @@ class StudyTab(QWidget):
             self.suggestion.setText(f"Use {' and '.join(changes)}")
             self.suggestion.setVisible(bool(changes))
 
-        with suppress(InputError):
-            if hasattr(asked := self.asked(), "resolved"):
-                self.form.show_values({}, vars(asked.resolved(model)) | {"seed": None})
         self.work.tasks.start("", work, show, "forecast")
