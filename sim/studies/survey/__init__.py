@@ -1,0 +1,1 @@
+"""The `survey` and `predict` studies: which of many generated webs persist, and why."""
