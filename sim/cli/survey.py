@@ -23,7 +23,7 @@ from sim.studies.job import Stop, crew
 from sim.studies.results import Results
 from sim.studies.survey import predict
 from sim.studies.survey.settings import SurveySettings
-from sim.studies.survey.study import TABLES, for_a_project, survey_study
+from sim.studies.survey.study import PROJECT_NAMES, TABLES, for_a_project, survey_study
 from sim.web.generators import SPECIES
 
 _WEB = Spec(
@@ -75,7 +75,7 @@ def survey_command(
                 results,
                 table,
                 out,
-                lambda: Project(asked.model(1), results={"survey": for_a_project(results)}),
+                lambda: Project(asked.model(1), results={PROJECT_NAMES[asked.kind]: for_a_project(results)}),
             )
         except InputError:  # the disk may be full, and the webs took long to run
             output.warn(results.warnings)

@@ -40,7 +40,7 @@ MEANINGS = {
     "percentile_5": "5% of the bin's webs have at most this many extinctions.",
     "percentile_95": "95% of the bin's webs have at most this many extinctions.",
     "r2": "The share of the variance in extinctions that it explains, on webs that it has not seen.",
-    "rmse": "Its typical error in species (root mean square), on surveyed webs that it has not seen.",
+    "rmse": "Its typical error in species (root mean square), on unseen webs. Empty out of range.",
     "trained_on": "Webs in the training set: four of every five.",
     "tested_on": "Webs held out: every fifth.",
     "importance": "How far the forest's R² on unseen webs falls when this sum is shuffled.",

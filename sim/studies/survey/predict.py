@@ -31,9 +31,9 @@ from sim.web.generators import SPECIES
 
 TABLES = ("prediction", "contributions", "ranges")
 # The published network's training webs are not published. These ranges, for each of MEASURES, are those of
-# 400,000 webs drawn in the same way, rounded outwards.
+# 320,000 webs drawn in the same way, rounded outwards.
 _PUBLISHED_RANGE = np.array(
-    [(0.03, 17), (0.2, 29), (0.35, 31), (0.55, 80), (0.55, 80), (5, 200), (1, 2.8), (0.05, 0.55)]
+    [(0.04, 14), (0.25, 28), (0.4, 31), (0.57, 75), (0.65, 78), (7.3, 185), (1, 2.7), (0.06, 0.5)]
 )
 
 
@@ -105,7 +105,7 @@ def _read(path: Path) -> Tables:
     if not path.is_dir():
         raise InputError(f"{path} is not a {SUFFIX} project or a folder, as a survey's --out makes them.")
     names = ("settings", "predictors", "ranges", "network", "weights")
-    return {name: pd.read_csv(path / f"{name}.csv", float_precision="round_trip") for name in names}
+    return {name: pd.read_csv(path / f"{name}.csv") for name in names}
 
 
 def predict_study(model: Model, asked: PredictSettings, stop: Stop, taught: Learnt | None = None) -> Results:
@@ -129,7 +129,7 @@ def predict_study(model: Model, asked: PredictSettings, stop: Stop, taught: Lear
         )
     simulated = None if run.stopped else len(run.losses)
     tables, finding, more = _predicted(sums[0], given, species, simulated, taught)
-    builders = {name: partial(dict, table) for name, table in tables.items()}
+    builders: dict[str, Any] = {name: partial(dict, table) for name, table in tables.items()}
     return study_results("predict", model, asked, finding, builders, [*notes, *more])
 
 
@@ -138,7 +138,7 @@ def predict_from_sums(given: Mapping[str, Any], species: int, taught: Learnt | N
         raise InputError(f"The sums must be {listing(SUMS)}, not {listing(map(str, given)) or 'none'}.")
     sums = np.array([Spec(f"The sum {name}", "", low=0).check(given[name]) for name in SUMS])
     tables, finding, notes = _predicted(sums, None, SPECIES.check(species), None, taught)
-    builders = {name: partial(dict, table) for name, table in tables.items()}
+    builders: dict[str, Any] = {name: partial(dict, table) for name, table in tables.items()}
     return Results(builders, {"version": __version__, "study": "predict", "finding": finding}, notes)
 
 
@@ -161,20 +161,20 @@ def _predicted(
         inside[source] = not out.any()
         rows = list(zip([source] * len(values), MEASURES, values, low, high, ~out, strict=True))
         ranges += [row for row in rows if not np.isnan(row[2])]
-        if strays := [
-            f"{name} is {value:.3g}, not {a:.3g} to {b:.3g}" for _, name, value, a, b, ok in rows if not ok
-        ]:
+        if out.any():
             notes.append(
-                f"This web lies outside the {source}'s training range, so do not rely on that prediction: "
-                f"{'; '.join(strays[:3])}{'; and more' * (len(strays) > 3)}."
+                f"This web is outside the {source}'s training range in {listing(np.array(MEASURES)[out], 8)}, "
+                "so do not rely on that prediction."
             )
+    in_range = {name: inside[FORMULA if name == FORMULA else "survey"] for name in predicted}
+    errors = {name: error for name, error in taught.errors.items() if in_range.get(name)} if taught else {}
     ratio = species / taught.predictors.network.species if taught else 1.0
     prediction = {
         "predictor": list(predicted),
         "predicted": list(predicted.values()),
         "simulated": pd.array([simulated] * len(predicted), dtype="Int64"),
-        "rmse": [ratio * taught.errors.get(name, np.nan) if taught else np.nan for name in predicted],
-        "in_range": [inside[FORMULA if name == FORMULA else "survey"] for name in predicted],
+        "rmse": [ratio * errors.get(name, np.nan) for name in predicted],
+        "in_range": list(in_range.values()),
         "species": [species] * len(predicted),
         **{name: [value] * len(predicted) for name, value in zip(SUMS, sums, strict=True)},
     }
@@ -186,11 +186,7 @@ def _predicted(
         f"The {'structural predictor' if best == STRUCTURE else best} expects "
         f"{np.clip(predicted[best], 0, species):.1f} of {species} species to die out"
         + ("" if simulated is None else f"; in the simulation, {simulated} did")
-        + (
-            "."
-            if inside[FORMULA if best == FORMULA else "survey"]
-            else ". The web is outside its training range."
-        )
+        + ("." if in_range[best] else ". The web is outside its training range.")
     )
     tables = (
         prediction,

@@ -17,6 +17,7 @@ from sim.studies.survey.lanes import LANES
 from sim.studies.survey.steps_kernel import (
     ORDER,
     TOLERANCE,
+    ZERO,
     at_rest,
     plan_elimination,
     stiff_step,
@@ -70,7 +71,7 @@ def _run_part(
     tally: Ints,
 ) -> float:
     """Go on until a species is lost, the time is up or a stretch is done. Returns the time still left."""
-    patience, steps, planned, leaver = np.int64(_PATIENCE), 0, False, -1
+    patience, steps, planned, leaver = ZERO + _PATIENCE, 0, False, -1
     while left > 0 and leaver < 0 and steps < _STRETCH:
         left, explicit, taken, leaver = taylor_steps(
             size, links, rates, ends, weights, x, g, left, threshold, patience
@@ -156,7 +157,7 @@ def advance(
                     kept += 1
                     a, b = _root(parent, a), _root(parent, b)
                     parent[max(a, b)] = min(a, b)
-            count, size, links = kept, np.int64(0), np.int64(0)
+            count, size, links = kept, ZERO, ZERO
             for i in range(lowest, species):
                 parent[i] = parent[parent[i]]
                 if parent[i] == lowest:

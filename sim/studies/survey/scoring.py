@@ -2,6 +2,7 @@
 
 import dataclasses
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -118,7 +119,7 @@ def train(done: Surveyed, team: Crew) -> tuple[dict[str, Columns], str]:
                     scaling.append((size, name, len(rows), counts.mean(), one.mean(), _r2(counts, one)))
 
     known = measures(sums, given, species)[~unseen]
-    rows_of = {
+    rows_of: dict[str, list[Any]] = {
         "predictors": [
             (
                 name,

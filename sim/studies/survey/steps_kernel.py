@@ -14,6 +14,8 @@ from sim.compiled import inlined, kernel
 from sim.studies.survey.lanes import LANES, load, minus, plus, spread, store, times
 
 ORDER = 8
+# A plain 0 as an argument would have Numba compile the callee a second time, for that value.
+ZERO: Any = np.int64(0)
 TOLERANCE = 1e-4  # relative, in each density at each step
 
 
@@ -204,7 +206,7 @@ def stiff_step(
 ) -> float:
     """A step of the Rosenbrock method RODAS3 on ln X, from x[0] to x[1]. Returns its error / TOLERANCE."""
     _factor(size, links, rates, ends, weights, x, 2 / span, plan, m)
-    _per_capita(size, links, rates, ends, weights, x, g, np.int64(0))
+    _per_capita(size, links, rates, ends, weights, x, g, ZERO)
     for i in range(size):
         g[1, i] = g[0, i]
     for stage in range(4):
@@ -241,8 +243,8 @@ def at_rest(
 ) -> bool:
     """Whether every density is within 5% of an equilibrium that lies above the threshold."""
     _factor(size, links, rates, ends, weights, x, 1e-200, plan, m)
-    _per_capita(size, links, rates, ends, weights, x, g, np.int64(0))
-    _solve(size, plan, m, g, np.int64(0))
+    _per_capita(size, links, rates, ends, weights, x, g, ZERO)
+    _solve(size, plan, m, g, ZERO)
     near = True
     for i in range(size):
         near &= abs(g[0, i]) < 0.05 and x[0, i] * (1 + g[0, i]) > threshold

@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -35,6 +36,7 @@ TABLES = {
     "efficiency": (*_COMMON, "efficiency"),
     "order": (*_COMMON, "order"),
 }
+PROJECT_NAMES = {"broad": "survey", "efficiency": "survey efficiency", "order": "survey order"}
 MOST_IN_A_PROJECT = 10_000  # rows of `webs`
 _BROAD_RATES = "Lotka–Volterra, with each kind of rate at an offset from U(0,30), plus U(0,1) for each rate."
 
@@ -53,10 +55,9 @@ def survey(
     `efficiencies`, `sizes`, `until=1000`, `threshold=0.001` and `seed`. With a `checkpoint` file, the same
     call again resumes.
     """
-    SurveySettings(kind, **settings)  # before the checkpoint's file is made
+    asked = SurveySettings(kind, **settings)
     with Checkpoint(checkpoint) as kept, crew(workers, cluster) as team:
-        asked = SurveySettings(kind, **settings | {"seed": kept.seed(settings.get("seed"))})
-        return survey_study(asked, team, kept)
+        return survey_study(replace(asked, seed=kept.seed(asked.seed)), team, kept)
 
 
 def surveyed_web(survey: Tables, web: int) -> Model:
