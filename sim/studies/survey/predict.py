@@ -163,8 +163,8 @@ def _predicted(
         ranges += [row for row in rows if not np.isnan(row[2])]
         if out.any():
             notes.append(
-                f"This web is outside the {source}'s training range in {listing(np.array(MEASURES)[out], 8)}, "
-                "so do not rely on that prediction."
+                f"This web is outside the {source}'s training range in "
+                f"{listing(np.array(MEASURES)[out], 8)}, so do not rely on that prediction."
             )
     in_range = {name: inside[FORMULA if name == FORMULA else "survey"] for name in predicted}
     errors = {name: error for name, error in taught.errors.items() if in_range.get(name)} if taught else {}

@@ -48,11 +48,17 @@ class Surveyed:
     def webs(self) -> Columns:
         import pandas as pd
 
+        def named(codes: Any, names: Any) -> Any:
+            """As categories, which are small, and quick to sort."""
+            return pd.Categorical.from_codes(codes.astype(int), list(names)).reorder_categories(sorted(names))
+
         rows, which = self.rows, self.settings.which(range(len(self.rows)))
         sums = rows[:, o.SUM]
         if self.settings.kind == "broad":
-            settled = np.append(NAMES, np.array([None]))[rows[:, o.MOVED].astype(int)]
-            own = {"cluster": NAMES[cluster_of(sums)], "settled_cluster": settled}
+            own = {
+                "cluster": named(cluster_of(sums), NAMES),
+                "settled_cluster": named(rows[:, o.MOVED], NAMES),
+            }
         else:
             own = {"generator": which.generator, "efficiency": which.efficiency}
         return {
@@ -63,7 +69,7 @@ class Surveyed:
             **own,
             "survivors": rows[:, o.SURVIVORS].astype(int),
             "last_extinction": rows[:, o.LAST],
-            "status": pd.Series(STATUSES).array.take(rows[:, o.STATUS].astype(int)),
+            "status": named(rows[:, o.STATUS], STATUSES),
             "seed": which.seed,
         }
 

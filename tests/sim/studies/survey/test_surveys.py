@@ -68,10 +68,7 @@ def test_clusters_are_ranked_by_their_histograms(broad):
     assert list(
         clusters.iloc[0][["webs", "mean_extinctions", "fewest", "most", "efficiency_proxy"]]
     ) == pytest.approx([len(best), *best.extinctions.agg(["mean", "min", "max"]), (best.L / best.U).median()])
-    assert (
-        clusters.settled_webs[clusters.settled_webs > 0].to_dict()
-        == webs.settled_cluster.value_counts().to_dict()
-    )
+    assert clusters.settled_webs.to_dict() == webs.settled_cluster.value_counts().to_dict()
 
 
 def test_the_predictors_score_near_the_published_ones_and_structure_beats_them(broad):
