@@ -37,19 +37,21 @@ def against_scipy(_shared, webs=1000):
         return np.array(counts), time.process_time() - began
 
     ours(range(1))
-    same = our_seconds = their_seconds = 0
+    same = confirmed = our_seconds = their_seconds = 0
     for first in range(0, webs, 250):  # in turns, so that a busy moment hits both
         items = range(first, min(first + 250, webs))
         (counts, seconds), (expected, scipy_seconds) = ours(items), theirs(items, 1e-4)
+        same += (counts == expected).sum()
         # Where the two differ, either may be wrong: a tight tolerance decides.
         for web in np.flatnonzero(counts != expected):
             expected[web] = theirs(items[web : web + 1], 1e-9)[0][0]
-        same += (counts == expected).sum()
+        confirmed += (counts == expected).sum()
         our_seconds, their_seconds = our_seconds + seconds, their_seconds + scipy_seconds
     report("solve_ivp (LSODA, rtol 1e-4), webs a second", webs / their_seconds)
     report("survey, webs a second", webs / our_seconds)
     report("survey / solve_ivp", their_seconds / our_seconds, 20)
     report(f"same number of extinctions, % of {webs} webs", 100 * same / webs, 99)
+    report("the same, with rtol 1e-9 where they differed, %", 100 * confirmed / webs)
     report("survey over 20,000 webs, with the rare slow ones, webs a second", 20_000 / ours(range(20_000))[1])
 
 

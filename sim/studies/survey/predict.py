@@ -113,6 +113,8 @@ def predict_study(model: Model, asked: PredictSettings, stop: Stop, taught: Lear
         raise InputError(
             f"Predictions need Lotka–Volterra rates, which the {model.name} model does not have."
         )
+    if not len(model.web):
+        raise InputError("This web has no species, so there is nothing to predict.")
     run = settling(model, asked.until, asked.threshold, stop)
     batch, species = Batch.of([model], prey_first=True), len(model.web)
     sums, given = batch.sums(), inputs(batch, taught.threshold if taught else 0.001)
@@ -128,7 +130,9 @@ def predict_study(model: Model, asked: PredictSettings, stop: Stop, taught: Lear
             f"No training web had {listing(name for name in unlike if unlike[name])}, as this one does."
         )
     simulated = None if run.stopped else len(run.losses)
-    tables, finding, more = _predicted(sums[0], given, species, simulated, taught)
+    tables, finding, more = _predicted(
+        sums[0], given, species, simulated, taught, alike=not any(unlike.values())
+    )
     builders: dict[str, Any] = {name: partial(dict, table) for name, table in tables.items()}
     return study_results("predict", model, asked, finding, builders, [*notes, *more])
 
@@ -143,7 +147,13 @@ def predict_from_sums(given: Mapping[str, Any], species: int, taught: Learnt | N
 
 
 def _predicted(
-    sums: Floats, given: Floats | None, species: int, simulated: int | None, taught: Learnt | None
+    sums: Floats,
+    given: Floats | None,
+    species: int,
+    simulated: int | None,
+    taught: Learnt | None,
+    *,
+    alike: bool = True,
 ) -> tuple[dict[str, Columns], str, list[str]]:
     """The tables, the finding and the warnings. Without the web itself, `given` is None."""
     import pandas as pd
@@ -158,7 +168,7 @@ def _predicted(
     ranges, notes, inside = [], [], {}
     for source, (low, high) in ((source, limit.T) for source, limit in limits.items()):
         out = (values < low * (1 - 1e-6)) | (values > high * (1 + 1e-6))
-        inside[source] = not out.any()
+        inside[source] = alike and not out.any()
         rows = list(zip([source] * len(values), MEASURES, values, low, high, ~out, strict=True))
         ranges += [row for row in rows if not np.isnan(row[2])]
         if out.any():

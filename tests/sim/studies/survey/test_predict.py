@@ -6,6 +6,7 @@ import pytest
 
 import main
 import sim
+from sim.models.editing import empty_model
 from sim.studies.survey import study
 
 FIRST = dict(zip("BDLRU", (359.69, 60.42, 1595.20, 1309.81, 97.51), strict=True))
@@ -85,6 +86,17 @@ def test_a_web_that_runs_away_or_has_loops_is_still_predicted(broad):
     found = sim.predict(sim.lotka_volterra("abcd", [0, 0, 0, 1], loop, [1, 1, 1, 1]), survey=broad)
     assert found.prediction.simulated.isna().all() and np.isfinite(found.prediction.predicted).all()
     assert "no simulated count" in " ".join(found.warnings) and "feeding loops" in " ".join(found.warnings)
+
+
+def test_a_web_with_ordinary_sums_but_a_high_start_is_out_of_range(broad):
+    model = sim.surveyed_web(broad, 5)
+    assert sim.predict(model, until=0).prediction.in_range.all()
+    assert not sim.predict(model.with_parameters({"s1.density": 50}), until=0).prediction.in_range.any()
+
+
+def test_an_empty_web_is_refused():
+    with pytest.raises(sim.InputError, match="no species"):
+        sim.predict(empty_model())
 
 
 def test_a_survey_without_predictors_is_refused():
