@@ -49,6 +49,8 @@ def _clusters(figure: Figure, tables: Tables, picked: Picked) -> None:
     mean = figure.points(counts, held["rank"], held.mean_extinctions, theme.ink, 4)
     known = held[held.efficiency_proxy > 0]
     proxy.getAxis("left").setLogMode(True)
+    reach = max([1.3, *np.abs(np.log10(known.efficiency_proxy))])
+    proxy.setYRange(-reach, reach, padding=0.05)
     figure.rule(proxy, 0)
     figure.points(proxy, known["rank"], np.log10(known.efficiency_proxy), theme.prey, 4)
     for plot, height in ((chart, 300), (counts, 300), (proxy, 400)):
@@ -183,7 +185,11 @@ BROAD = (
         "Each column is one ordering of the five sums, the most persistent on the left. "
         "L / U is the median efficiency proxy.",
     ),
-    Picture("Settled", _settled, "The clusters that webs start in, and those that their survivors are in."),
+    Picture(
+        "Settled",
+        _settled,
+        "The clusters that webs start in, and that their survivors are in. Empty clusters rank last.",
+    ),
     Picture("Sums", _sums, "Mean extinctions against each sum. The band holds 90% of the webs."),
 )
 EFFICIENCY = Picture("Efficiency", _efficiency, "The same webs at each efficiency, with 95% intervals.")
