@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _WORDS = {"pagerank": "PageRank", "mte": "MTE", "holm": "(Holm)", "percent": "%", "r50": "R50", "sd": "s.d."}
+_WORDS |= {"r2": "R²", "rmse": "RMSE"}
 _WIDEST = 420  # pixels
 _DISPLAY, _ALIGNMENT, _TIP = map(int, (Role.DisplayRole, Role.TextAlignmentRole, Role.ToolTipRole))
 

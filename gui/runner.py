@@ -174,7 +174,12 @@ class Runner(QThread):
 
     def replay(self, settings: RunSettings, model: Model | None) -> None:
         """Start again with these settings, and play their actions."""
-        self.change("the replay", lambda run: LiveRun(model or run.model, settings, run.extras))
+
+        def make(run: LiveRun) -> LiveRun:
+            same_web = model is None or model.web is run.model.web  # or its places and own rates do not apply
+            return LiveRun(model or run.model, settings, run.extras if same_web else None)
+
+        self.change("the replay", make)
         self.set_until(settings.until)
         self.pause()
         self.toggle()

@@ -39,31 +39,12 @@ from gui.session import Session
 from gui.sources import Sources
 from gui.status_bar import StatusBar
 from gui.step_check import watch_the_step
-from gui.studies.calibrate import CalibrateTab
-from gui.studies.cascades import CascadesTab
-from gui.studies.compare import CompareTab
-from gui.studies.knockouts import KnockoutsTab
-from gui.studies.rescue import RescueTab
-from gui.studies.robustness import RobustnessTab
-from gui.studies.sensitivity import SensitivityTab
-from gui.studies.sweep import SweepTab
-from gui.studies.tab import StudyTab
-from gui.text import tooltip
+from gui.tabs import Tabs
 from gui.transport import Transport
 from sim.files.source import read_model
 from sim.studies.run import RunSettings
 
 FIRST_EXAMPLE = "example:niche"
-STUDIES: tuple[type[StudyTab], ...] = (
-    KnockoutsTab,
-    RobustnessTab,
-    RescueTab,
-    CascadesTab,
-    SensitivityTab,
-    SweepTab,
-    CompareTab,
-    CalibrateTab,
-)
 
 
 class Window(QMainWindow):
@@ -89,7 +70,8 @@ class Window(QMainWindow):
         self.recovery = Recovery(session, self.document, self)
         self.sources = Sources(session, self.document, self)
         exporter = Exporter(session, self)
-        self.studies = {kind.name: kind(session, exporter) for kind in STUDIES}
+        self.tabs = Tabs(session, exporter, self.canvas, self.log.outlook)
+        self.studies = self.tabs.studies
         self.preferences = Preferences(self)
         self._docks_to_restore: list[QDockWidget] = []
         self.exports = ExportMenu(session, exporter, self.canvas, self.plot, self.describe_tab.heat_map, self)
@@ -110,16 +92,9 @@ class Window(QMainWindow):
         self.document.changed.connect(self._entitle)
         session.advanced.connect(self._entitle)
         session.opened.connect(self._opened)
-        session.advanced.connect(self._offer_calibration)
         session.link_changed.connect(lambda: self.side.setCurrentIndex(2) if session.link else None)
         for signal in (session.replaying, self.transport.play.triggered, self.transport.step.triggered):
-            signal.connect(self._leave_studies)
-        knockouts, rescue = self.studies["knockouts"], self.studies["rescue"]
-        assert isinstance(knockouts, KnockoutsTab) and isinstance(rescue, RescueTab)
-        knockouts.shading_asked.connect(self.canvas.shade)
-        knockouts.shading_asked.connect(self._leave_studies)
-        self.log.outlook.rescue_asked.connect(lambda: self.tabs.setCurrentWidget(rescue))
-        self.log.outlook.rescue_asked.connect(rescue.start_from_live)
+            signal.connect(self.tabs.leave_studies)
         self.exports.aboutToShow.connect(self._offer_exports)
         self.use_theme(str(QSettings().value("theme", "system")))
         self._restore_layout()
@@ -147,13 +122,7 @@ class Window(QMainWindow):
         live.addWidget(self.hint)
         live.addWidget(self.edit_bar)
         live.addWidget(rows, 1)
-        self.tabs = QTabWidget(documentMode=True)
-        for title, tab in (("Live", page), ("Describe", self.describe_tab), ("Rates", self.rates_tab)):
-            self.tabs.addTab(tab, title)
-        for study in self.studies.values():
-            self.tabs.setTabToolTip(
-                self.tabs.addTab(study, study.title), tooltip(study.question.partition("\n")[0])
-            )
+        self.tabs.lay_out({"Live": page, "Describe": self.describe_tab, "Rates": self.rates_tab})
         column = QVBoxLayout(centre := QWidget())
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -186,7 +155,7 @@ class Window(QMainWindow):
             self.docks.append(dock)
 
     def find_species(self) -> None:
-        self._leave_studies()
+        self.tabs.leave_studies()
         self.docks[1].show()
         self.side.setCurrentWidget(self.species_panel)
         self.species_panel.search.setFocus()
@@ -205,13 +174,6 @@ class Window(QMainWindow):
 
         self.sources.open_example(entry.example, start) if entry.example else start()
 
-    def _offer_calibration(self) -> None:
-        """That tab is for one model only."""
-        if frame := self.session.frame:
-            wanted = frame.record.initial.name == "competition" or "calibrate" in frame.extras.results
-            if self.tabs.isTabVisible(at := self.tabs.indexOf(self.studies["calibrate"])) != wanted:
-                self.tabs.setTabVisible(at, wanted)
-
     def use_theme(self, name: str) -> None:
         QSettings().setValue("theme", name)
         chosen = theme.choose(name)
@@ -227,17 +189,13 @@ class Window(QMainWindow):
         if index:
             self.edit_bar.toggle.setChecked(False)
         # A study has settings of its own, and needs the room.
-        if isinstance(self.tabs.currentWidget(), StudyTab):
+        if self.tabs.on_a_study:
             self._docks_to_restore += [dock for dock in self.docks if not dock.isHidden()]
             for dock in self.docks:
                 dock.hide()
         else:
             while self._docks_to_restore:
                 self._docks_to_restore.pop().show()
-
-    def _leave_studies(self) -> None:
-        if isinstance(self.tabs.currentWidget(), StudyTab):
-            self.tabs.setCurrentIndex(0)
 
     def _offer_exports(self) -> None:
         for study in self.studies.values():
@@ -285,16 +243,14 @@ class Window(QMainWindow):
         if self._closed:
             return
         self._closed = True
-        self._leave_studies()
+        self.tabs.leave_studies()
         stored = QSettings()
         stored.setValue("layout/geometry", self.saveGeometry())
         stored.setValue("layout/docks", self.saveState())
         stored.setValue("layout/rows", self._splitters[0].saveState())
         stored.setValue("layout/columns", self._splitters[1].saveState())
         self.hide()  # at once: a compiler or an export may take a moment to finish
-        for study in self.studies.values():
-            study.work.drop()
-            study.work.tasks.close()
+        self.tabs.close_studies()
         self.report.finish()
         self.recovery.close(keep_unsaved)
         self.session.close()

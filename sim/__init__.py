@@ -32,6 +32,8 @@ from sim.studies.results import Results
 from sim.studies.robustness import robustness
 from sim.studies.run import simulate
 from sim.studies.sensitivity import sensitivity
+from sim.studies.survey.predict import predict
+from sim.studies.survey.study import survey, surveyed_web
 from sim.studies.sweep import sweep
 from sim.version import __version__
 from sim.web.foodweb import Web
@@ -65,6 +67,7 @@ __all__ = [
     "lotka_volterra",
     "mass_balance",
     "niche_web",
+    "predict",
     "random_non_trophic",
     "random_rates",
     "read_model",
@@ -76,6 +79,8 @@ __all__ = [
     "sensitivity",
     "settle",
     "simulate",
+    "survey",
+    "surveyed_web",
     "sweep",
     "write_web",
 ]

@@ -28,6 +28,9 @@ class Purpose(IntEnum):
     SDE = 10
     LINKS = 11
     STARTS = 12
+    SURVEY = 20
+    SHUFFLE = 21
+    TRAINING = 22
 
 
 def seed_or_fresh(seed: int | None) -> int:

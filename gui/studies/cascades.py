@@ -1,21 +1,15 @@
 """The Cascades tab."""
 
-import json
-import os
-from contextlib import suppress
 from typing import Any, ClassVar
 
-from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QPushButton
 
-from gui import recovery
 from gui.exports import Exporter
 from gui.session import Session
 from gui.studies.cascade_pictures import PICTURES
-from gui.studies.tab import Row, StudyTab
+from gui.studies.resumable import ResumableTab, checkpoint
+from gui.studies.tab import Row
 from gui.text import tooltip
-from sim.errors import InputError
-from sim.files.checkpoint import Checkpoint
 from sim.models.base import Model
 from sim.studies.cascades import replay
 from sim.studies.cascades.forecast import forecast
@@ -27,24 +21,8 @@ from sim.studies.pace import Forecast
 from sim.studies.results import Results, fingerprint, settings_from
 from sim.studies.run import RunSettings
 
-_UNFINISHED = "unfinished/cascades"  # in the preferences: the model and settings of a study to resume
-_MOST_CHECKPOINTS = 8
 
-
-def _checkpoint(model: Model, seed: int | None) -> Checkpoint:
-    """One of the latest few files, or none if that cannot be had: the study matters more."""
-    path = recovery.folder() / "studies" / f"{fingerprint(model)}-{seed}.checkpoint"
-    with suppress(OSError):
-        for old in sorted(path.parent.glob("*.checkpoint"), key=os.path.getmtime)[:-_MOST_CHECKPOINTS]:
-            if old != path:
-                old.unlink()
-    try:
-        return Checkpoint(path)
-    except InputError:
-        return Checkpoint(None)
-
-
-class CascadesTab(StudyTab):
+class CascadesTab(ResumableTab):
     name, title = "cascades", "Cascades"
     question = (
         "Once chance has killed one species, does controlling another delay the rest?\n\n"
@@ -71,7 +49,6 @@ class CascadesTab(StudyTab):
 
     def __init__(self, session: Session, exporter: Exporter) -> None:
         self.confirm, self.time_it = QPushButton("Confirm with exact"), QPushButton("Find the best delay")
-        self._offered: object = None
         super().__init__(session, exporter)
         self.confirm.setToolTip(tooltip("Repeat the study with the exact engine."))
         self.time_it.setToolTip(tooltip("Try a range of delays for the control that leads the finding."))
@@ -82,7 +59,7 @@ class CascadesTab(StudyTab):
         self.report.figure.clicked.connect(self._cell_clicked)
 
     def study(self, model: Model, settings: CascadeSettings, team: Crew) -> Results:
-        with _checkpoint(model, settings.seed) as kept:
+        with checkpoint(fingerprint(model), settings.seed) as kept:
             return cascades_study(model, settings, team, kept)
 
     def forecast(self, model: Model, settings: CascadeSettings, stop: Stop, workers: int | None) -> Forecast:
@@ -113,34 +90,10 @@ class CascadesTab(StudyTab):
         self._repeat(delays=self.form.values["delays"] or replay.delays_to_try(self.report.tables))
         self.report.open_page(picture="Timing")
 
-    def _signature(self) -> str:
-        return json.dumps([self.model and fingerprint(self.model), vars(self.asked())])
-
-    def start(self, **values: Any) -> None:
-        super().start(**values)
-        if self.work.running:
-            self._offered = self.model
-            QSettings().setValue(_UNFINISHED, self._signature())
-            QSettings().sync()
-
-    def ended(self, results: Results | None, how: str) -> None:
-        if how == "finished" or (how == "failed" and results is None):
-            QSettings().remove(_UNFINISHED)
-        super().ended(results, how)
-
     def changed(self) -> None:
         idle, found = self.current and not self.work.running, self.report.found
         self.confirm.setVisible(idle and found.get("engine") == "leap")
         self.time_it.setVisible(
             idle and len(self.report.tables["controls"]) > 0 and not len(self.report.tables["best_delay"])
         )
-        if self.work.running or not self.model or not (unfinished := str(QSettings().value(_UNFINISHED, ""))):
-            return
-        if self._offered is not self.model:
-            self._offered = self.model
-            with suppress(ValueError, TypeError):
-                model, values = json.loads(unfinished)
-                if model == fingerprint(self.model):
-                    self.form.show_values(vars(CascadeSettings(**values)))
-        if unfinished == self._signature():
-            self.button.setText("Resume")
+        super().changed()

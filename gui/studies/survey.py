@@ -1,6 +1,6 @@
 """The Survey tab."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, ClassVar
 
@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QWidget
 from gui.exports import Exporter
 from gui.session import Session
 from gui.studies import predictor_pictures, survey_pictures
-from gui.studies.figure import Tables
+from gui.studies.figure import Picture, Tables
 from gui.studies.resumable import ResumableTab, checkpoint
 from gui.studies.tab import Row
 from gui.text import tooltip
@@ -93,10 +93,13 @@ class SurveyTab(ResumableTab):
         tables = self._latest.get("broad")
         return tables if tables and len(tables["predictors"]) else None
 
-    def keep(self, results: Results) -> None:
+    def store(self, results: Results) -> None:
         kind = recorded(results)["kind"]
         self._latest[kind], self._in_project[kind] = results, for_a_project(results)
         self.session.keep(PROJECT_NAMES[kind], self._in_project[kind])
+
+    def pictures_of(self, tables: Tables) -> Sequence[Picture]:
+        return *_PICTURES[recorded(tables)["kind"]], survey_pictures.HORIZON
 
     def catch_up(self, kept: Mapping[str, Tables]) -> None:
         if self.work.running or not self.session.caught_up:
@@ -133,7 +136,7 @@ class SurveyTab(ResumableTab):
             if kind != self.report.found.get("kind"):
                 self.report.tables = {}  # or one kind's pictures would be drawn from another's tables
                 for at, picture in enumerate(self.pictures):
-                    bar.setTabVisible(at, picture in (*_PICTURES[kind], survey_pictures.HORIZON))
+                    bar.setTabVisible(at, picture in self.pictures_of(tables))
                 bar.setCurrentIndex(self.pictures.index(_PICTURES[kind][0]))
         super()._show(tables)
 

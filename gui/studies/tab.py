@@ -201,9 +201,12 @@ class StudyTab(QWidget):
         self.status.setText(f"{how.capitalize()} after {duration(self.work.seconds)}.")
 
     def keep(self, results: Results) -> None:
-        self.session.keep(self.name, results)
+        self.store(results)
         self._kept = results
         self._show(results)
+
+    def store(self, results: Results) -> None:
+        self.session.keep(self.name, results)
 
     def row_chosen(self, table: str, row: Row) -> None:
         if self.model:
@@ -259,7 +262,11 @@ class StudyTab(QWidget):
                     )
             self._mark_stale()
             self._refresh()
-        if self._kept is None and (kept := frame.extras.results.get(self.name)) and not self.work.running:
+        self.catch_up(frame.extras.results)
+
+    def catch_up(self, results: Mapping[str, Tables]) -> None:
+        """Show what the project holds of this study."""
+        if self._kept is None and (kept := results.get(self.name)) and not self.work.running:
             self._kept = kept
             with suppress(InputError, LookupError, ValueError, TypeError, AttributeError):
                 self._show(kept)  # it may be a script's own tables under this name, which Export still offers

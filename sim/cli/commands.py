@@ -9,6 +9,7 @@ import click
 from sim.cli import ecology, options, output
 from sim.cli.calibrate import calibrate_command
 from sim.cli.cascades import cascades_command
+from sim.cli.survey import predict_command, survey_command
 from sim.cli.what_ifs import WHAT_IFS
 from sim.engines.actions import SPECIES_ACTIONS
 from sim.errors import InputError
@@ -143,5 +144,12 @@ def run_command(workers: int | None, cluster: str | None, table: str, out: str |
     output.tell(f"{model.web.origin}\n{model.assumptions}\nSeed: {seed}")
 
 
-for command in (*WHAT_IFS, cascades_command, *ecology.COMMANDS, calibrate_command):
+for command in (
+    *WHAT_IFS,
+    cascades_command,
+    *ecology.COMMANDS,
+    calibrate_command,
+    survey_command,
+    predict_command,
+):
     trophica.add_command(command)

@@ -123,9 +123,8 @@ class Source(NamedTuple):
         return model.with_parameters(of_links)
 
 
-source_options = together(
+_reading_options = together(
     [
-        click.argument("source"),
         option("orientation", ORIENTATION),
         click.option("--sheet", metavar="NAME", help="Which web to read, where a file holds several."),
         option("model", MODEL),
@@ -148,6 +147,9 @@ source_options = together(
         ),
     ]
 )
+
+source_options = together([click.argument("source"), _reading_options])
+optional_source_options = together([click.argument("source", default=""), _reading_options])
 
 
 crew_options = together(

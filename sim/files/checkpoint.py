@@ -114,9 +114,9 @@ class Checkpoint:
                 for item, row in zip(items, rows, strict=True)
             ]
 
-    def save(self) -> None:
-        """Write what is waiting, unless that was done in the last half second."""
-        if self._base and time.monotonic() > self._flushed + 0.5:
+    def save(self, *, now: bool = False) -> None:
+        """Write what is waiting, unless that was done in the last half second and it can wait."""
+        if self._base and (now or time.monotonic() > self._flushed + 0.5):
             self._flush(self._base)
 
     def _flush(self, base: sqlite3.Connection) -> None:

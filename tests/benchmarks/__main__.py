@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-from tests.benchmarks import cascades, ecology, engines, reading, what_ifs, window
+from tests.benchmarks import cascades, ecology, engines, reading, survey, what_ifs, window
 
 BENCHMARKS = {
     "exact": engines.exact,
@@ -16,6 +16,8 @@ BENCHMARKS = {
     "sde": ecology.sde,
     "knockouts": what_ifs.knockouts,
     "rescue": what_ifs.rescue,
+    "survey": survey.against_scipy,
+    "survey-full": survey.full,
     "window": window.frames_and_clicks,
     "weddell": window.weddell,
     "reading": reading.scaling,
@@ -24,7 +26,7 @@ BENCHMARKS = {
 }
 
 shared = Path(os.environ.get("TROPHICA_SHARED", Path(__file__).parents[3] / "shared"))
-names = sys.argv[1:] or [name for name in BENCHMARKS if name != "memory"]
+names = sys.argv[1:] or [name for name in BENCHMARKS if name not in ("memory", "survey-full")]
 if unknown := set(names) - BENCHMARKS.keys():
     sys.exit(f"There is no benchmark {unknown.pop()}; choose from {', '.join(BENCHMARKS)}.")
 for name in names:

@@ -101,6 +101,7 @@ def test_a_cancelled_study_shows_what_finished_and_resumes_in_a_new_window(user,
     assert tab.button.text() == "Cancel"
     user.click(tab.button)
     user.until(lambda: tab.button.text() == "Resume")
+    user.wait()
     assert user.session.frame.extras.results["cascades"]["realisations"].realisation.max() == 20
     user.window.shut_down()
 
