@@ -29,6 +29,7 @@ class Spec:
     above: bool = False  # `low` itself is refused
     below: bool = False  # `high` itself is refused
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)  # value: what the window calls it
+    refusal: str = ""  # why only these choices, where others exist elsewhere
     optional: bool = False  # None is allowed, and means "choose for me"
     symbol: str = ""  # the name that --set takes
     only_if: tuple[str, tuple[str, ...]] | None = None  # matters only while that setting has such a value
@@ -58,6 +59,8 @@ class Spec:
                 if not isinstance(value, str):
                     raise InputError(f"{self.label} must be a name, not {value!r}.")
             elif not isinstance(value, str) or value not in self.choices:
+                if self.refusal:
+                    raise InputError(f'{self.refusal}, not "{value}".')
                 raise unknown(self.label.lower(), value, self.choices)
             return value
         if self.kind is tuple:

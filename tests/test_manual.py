@@ -47,6 +47,6 @@ def test_links_lead_to_a_page_and_a_heading(page):
         assert target.exists()
         if heading:
             assert heading in [
-                text.lower().replace(" ", "-")
+                re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-")
                 for text in re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
             ]

@@ -32,3 +32,7 @@ class PredictTab(StudyTab):
 
     def study(self, model: Model, settings: PredictSettings, team: Crew) -> Results:
         return predict_study(model, settings, team.stop, learnt(self._survey) if self._survey else None)
+
+    def command(self, tables: Tables, source: str) -> str:
+        trained = " --survey survey.trophica  # the survey that it used, saved as a project"
+        return super().command(tables, source) + trained * (len(tables["prediction"]) > 1)

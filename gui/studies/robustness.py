@@ -62,6 +62,7 @@ class RobustnessTab(StudyTab):
         "How many species can the web lose before half of all are gone?\n\n"
         "Start removes species one after another, in several orders, and lets the web answer each removal."
     )
+    replayable = ("curve",)
     settings = RobustnessSettings
     fields = "order", "remove", "replicates", "seed", "topological", "diet_loss", *_DYNAMIC
     pictures = (

@@ -1,15 +1,16 @@
 """The `cascades` command."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import click
 
-from sim.cli import output
+from sim.cli import options, output
 from sim.cli.study import Request, study_options
 from sim.files.checkpoint import Checkpoint
 from sim.studies.cascades.forecast import forecast
-from sim.studies.cascades.settings import CascadeSettings, design
+from sim.studies.cascades.settings import CascadeSettings, design, usual_engine
 from sim.studies.cascades.study import TABLES, cascades_study
 from sim.studies.job import Stop, crew
 from sim.studies.results import Results
@@ -37,6 +38,8 @@ def cascades_command(checkpoint: str | None, estimate: bool, **chosen: Any) -> N
 
     with Checkpoint(None if estimate else checkpoint) as kept:
         asked = Request.of(CascadeSettings, chosen | {"seed": kept.seed(chosen["seed"])})
+        if "engine" not in options.typed(chosen):
+            asked = asked._replace(settings=replace(asked.settings, engine=usual_engine(asked.model)))
         design(asked.model, asked.settings)
         if estimate or (asked.settings.realisations >= _WORTH_A_FORECAST and not asked.cluster):
             with output.progress_bar("Estimating"):

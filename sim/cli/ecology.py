@@ -6,11 +6,9 @@ from typing import Any
 import click
 
 from sim.cli import options, output
-from sim.cli.study import Request
+from sim.cli.study import Request, study_options
 from sim.errors import InputError
 from sim.models.base import Model
-from sim.seeds import SEED
-from sim.settings import specs
 from sim.studies import compare, sensitivity, sweep
 from sim.studies.job import Crew, crew
 from sim.studies.results import Results
@@ -20,11 +18,8 @@ _STATES, _REPLICATES = 1000, 100
 
 
 def _options(settings: type, tables: Sequence[str], own: options.Decorator) -> options.Decorator:
-    """As `study_options`, with --vary in place of a parameter and its values."""
-    seed = [] if "seed" in specs(settings) else [options.option("seed", SEED)]
-    rest = options.settings_options(settings, skip=("parameter", "values"))
-    last = options.crew_options, options.output_options(*tables)
-    return options.together([options.source_options, own, rest, *seed, *last])
+    """--vary takes the place of a parameter and its values."""
+    return options.together([own, study_options(settings, tables, skip=("parameter", "values"))])
 
 
 def _vary(about: str, required: bool = False) -> options.Decorator:

@@ -160,6 +160,20 @@ crew_options = together(
 )
 
 
+def idle_options(*used: str) -> Decorator:
+    """The common options that a command has no use for are taken with a warning, so one script suits all."""
+
+    def say(context: click.Context, option: click.Parameter, text: str | None) -> None:
+        warn([f"{option.opts[0]} has no effect on {context.info_name}."] * (text is not None))
+
+    common = "engine", "until", "threshold", "step", "area", "extinct_at", "workers", "cluster"
+    return together(
+        click.option("--" + name.replace("_", "-"), hidden=True, expose_value=False, callback=say)
+        for name in common
+        if name not in used
+    )
+
+
 def typed(chosen: dict[str, Any]) -> dict[str, Any]:
     """Those of the values that were on the command line, and are not defaults."""
     origin = click.get_current_context().get_parameter_source

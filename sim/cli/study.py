@@ -17,11 +17,14 @@ from sim.studies.job import Crew, crew
 from sim.studies.results import Results
 
 
-def study_options(settings: type, tables: Sequence[str]) -> options.Decorator:
+def study_options(settings: type, tables: Sequence[str], skip: tuple[str, ...] = ()) -> options.Decorator:
     seed = [] if "seed" in specs(settings) else [options.option("seed", SEED)]  # for --model random
-    own = options.settings_options(settings)
+    own, idle = (
+        options.settings_options(settings, skip),
+        options.idle_options(*specs(settings), "workers", "cluster"),
+    )
     return options.together(
-        [options.source_options, own, *seed, options.crew_options, options.output_options(*tables)]
+        [options.source_options, own, idle, *seed, options.crew_options, options.output_options(*tables)]
     )
 
 
@@ -44,6 +47,12 @@ class Request(NamedTuple):
         output.check_out(out, source.source)
         checked = settings(**chosen, **({"seed": seed} if "seed" in specs(settings) else {}))
         model = give_rates(source.subject(found := source.read(), seed))
+        if isinstance(found, Project) and (
+            found.actions or found.settings.get("threshold") or found.settings.get("area")
+        ):
+            output.warn(
+                ["A study takes the project's model as it starts, without its run's settings and actions."]
+            )
         return cls(found, model, checked, seed, workers, cluster, table, out)
 
     def deliver(self, name: str, results: Results) -> None:

@@ -39,6 +39,7 @@ _WEB = Spec(
 @options.settings_options(SurveySettings, skip=("kind",))
 @click.option("--set", "assignments", metavar="NAME=VALUE", multiple=True, help="e, by its symbol.")
 @options.crew_options
+@options.idle_options("until", "threshold", "workers", "cluster")
 @options.output_options(*dict.fromkeys(name for names in TABLES.values() for name in names))
 @click.option("--checkpoint", metavar="FILE", help="Keep finished webs here; the same command resumes.")
 @options.option("web", _WEB)
@@ -125,6 +126,7 @@ def _give_web(asked: SurveySettings, web: int, out: str | None) -> None:
     "--survey", metavar="PATH", help="Add the predictors of the broad survey in this project or folder."
 )
 @options.settings_options(predict.PredictSettings)
+@options.idle_options("until", "threshold")
 @options.option("seed", SEED)
 @options.output_options(*predict.TABLES)
 def predict_command(

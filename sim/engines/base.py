@@ -46,7 +46,7 @@ _THRESHOLD = Spec(
 _AREA = Spec(
     "Area",
     "Counts are density × area, so a smaller area has fewer individuals and more noise. "
-    "The default is 1000, or one that suits the example or the biomasses.",
+    "The default is 1000, or one that suits the model's densities.",
     unit="area units",
     low=0,
     above=True,
@@ -153,7 +153,7 @@ class Engine(ABC):
 
     stochastic: ClassVar[bool] = False
     counts: ClassVar[bool] = False  # abundances are whole individuals, not densities
-    caveat: ClassVar[str] = ""  # a warning that goes with all its results
+    caveat = ""  # a warning that goes with all its results
 
     area = 1.0  # abundance = density × area
     floor: Floats  # each species is extinct at or below this abundance

@@ -5,6 +5,7 @@ import numpy as np
 from sim.arrays import Floats, Ints
 from sim.engines.base import NOISE, UNBOUNDED, EngineSettings
 from sim.engines.steps import Steps
+from sim.errors import listing
 from sim.models.base import Model, Pressures
 from sim.seeds import Purpose, stream
 
@@ -18,6 +19,12 @@ class Sde(Steps):
         seeds = stream(settings.seed, Purpose.SDE, settings.stream_of(replicate)[0])
         self.key = seeds.generate_state(1, np.uint64)[0]
         self._kind, self._intensity = settings.noise, settings.intensity
+        swamped = (model.start > self.floor) & (model.start < settings.intensity)
+        if settings.noise == "additive" and swamped.any():
+            self.caveat = (
+                f"Additive noise of {settings.intensity:g} is larger than the density of "
+                f"{listing(model.web.names(swamped), most=4)}; lower it, or make it multiplicative."
+            )
 
     def restart(self, time: float, abundance: Floats, model: Model, pressures: Pressures) -> None:
         super().restart(time, abundance, model, pressures)

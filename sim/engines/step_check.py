@@ -31,7 +31,9 @@ def step_warnings(
         change += " without bound"
     elif not run.stopped and (alive != alive_then).any():
         names = listing(run.initial.web.names(alive != alive_then), most=4)
-        change = f"{alive_then.sum()} species survive, against {alive.sum()}, and the fate of {names} changes"
+        change = (
+            f"the survivors number {alive_then.sum()}, against {alive.sum()}, and the fate of {names} changes"
+        )
     else:
         return []
     return [

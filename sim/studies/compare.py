@@ -121,6 +121,9 @@ def compare_study(model: Model, settings: CompareSettings, team: Crew) -> Result
     assert isinstance(model, Bioenergetic)
     if not [model.web.index(name) for name in settings.remove]:
         raise InputError("Name at least one species to remove.")
+    for name in settings.remove:
+        if not model.start[model.web.index(name)]:
+            raise InputError(f"{name} is absent from the start, so it cannot be removed.")
     if settings.at >= settings.until:
         raise InputError(
             f"The removal at t = {settings.at:g} must come before the end, at {settings.until:g}."
@@ -166,7 +169,9 @@ def compare_study(model: Model, settings: CompareSettings, team: Crew) -> Result
     )
     finding += f", over {settings.replicates:,} replicates." if settings.replicates > 1 else "."
     tables = {"species": species, "bands": bands, "replicates": replicates}
-    return study_results("compare", model, settings, finding, tables, model.warnings)
+    drawn = [f"Each replicate draws its own q, so q = {model.constants.q:g} is not used."]
+    warnings = [*model.warnings, *drawn * (draw in ("q", "both") and model.constants.q != 1)]
+    return study_results("compare", model, settings, finding, tables, warnings)
 
 
 def _runs(

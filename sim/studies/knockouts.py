@@ -18,7 +18,15 @@ from sim.settings import Spec, ignored, setting
 from sim.studies import describe
 from sim.studies.job import Crew, Job, Stop, crew
 from sim.studies.results import Columns, Results, study_results
-from sim.studies.what_if import WhatIfSettings, anyway_table, columns, counted, unsettled, untouched
+from sim.studies.what_if import (
+    WhatIfSettings,
+    anyway_table,
+    columns,
+    counted,
+    declining,
+    unsettled,
+    untouched,
+)
 from sim.web import measures
 from sim.web.foodweb import Web
 
@@ -80,6 +88,7 @@ class Outcome(NamedTuple):
     losses: list[tuple[int, float]]  # of the other species, with their times
     stopped: float  # NaN if the run reached the horizon
     doubts: list[str]  # about the size of the step
+    declining: list[str]  # at the horizon
 
 
 def knockouts(
@@ -125,7 +134,7 @@ def members(web: Web, text: str) -> Group:
 
 def units_of(model: Model, settings: KnockoutSettings) -> list[Group]:
     absent = settings.start(model).absent
-    chosen = () if settings.group == ("all",) else settings.group
+    chosen = () if settings.group == ("all",) and "all" not in model.species else settings.group
     units = list(dict.fromkeys(members(model.web, text) for text in chosen))
     for i in itertools.chain(*units):
         if absent[i]:
@@ -159,6 +168,12 @@ def knockouts_study(model: Model, settings: KnockoutSettings, team: Crew) -> Res
         warnings.append(
             f"A species grows without bound after knocking out {listing(cut)}; "
             "the losses there are those up to that time."
+        )
+    known = set(declining(alone))
+    if slow := [labels[k] for k in ranked if set(outcomes[k].declining) - known]:
+        warnings.append(
+            f"Some species are still declining at t = {settings.horizon:g} after knocking out "
+            f"{listing(slow)}; a longer run may count more losses."
         )
     if unsure := [k for k in ranked if outcomes[k].doubts]:
         warnings.append(
@@ -202,7 +217,8 @@ def _knock_out(
         survivors = np.count_nonzero(run.abundance) - np.count_nonzero(run.abundance[list(group)])
         losses = [(loss.species, loss.time) for loss in run.losses if loss.species not in group]
         doubts = step_warnings(run.record(), run.settings, stop.check)
-        outcomes.append(Outcome(int(survivors), losses, run.time if run.stopped else math.nan, doubts))
+        late = [] if run.stopped else declining(run)
+        outcomes.append(Outcome(int(survivors), losses, run.time if run.stopped else math.nan, doubts, late))
     return outcomes
 
 

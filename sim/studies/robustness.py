@@ -118,9 +118,11 @@ def robustness_study(model: Model, settings: RobustnessSettings, team: Crew) -> 
     for name in settings.remove:
         model.web.index(name)
     if settings.topological:
-        if not len(model.web):
+        if not model.start.any():
             raise InputError("The web has no species to remove.")
         warnings += model.web.warnings
+        if absent := model.web.names(model.start == 0):
+            warnings.append(f"Absent from the start, at a density of 0: {listing(absent)}.")
         anyway = columns([], species=object, time=float)
     else:
         alone = untouched(model, settings, team.stop)
@@ -173,7 +175,7 @@ def _curves(model: Model, settings: RobustnessSettings, chunk: range, stop: Stop
     settled = None if settings.topological else untouched(model, settings, stop)
     for order, replicate in (sequences[k] for k in chunk):
         run, choose = settled and settled.copy(), _chooser(web, settings, order, replicate)
-        alive = run.abundance > 0 if run else np.ones(len(web), dtype=bool)
+        alive = run.abundance > 0 if run else model.start > 0
         removed, survivors = [], [int(alive.sum())]
         while alive.any() and (target := choose(alive)) is not None:
             stop.check()

@@ -52,7 +52,7 @@ def mean_and_interval(values: Sequence[float]) -> tuple[float, float, float]:
 
     mean, count = float(np.mean(values)), len(values)
     half = stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / math.sqrt(count) if count > 1 else math.nan
-    return mean, mean - half, mean + half
+    return mean, float(np.maximum(mean - half, 0)), float(np.minimum(mean + half, 1))
 
 
 def curve_table(web: Web, sequences: Sequence[tuple[str, int]], curves: Sequence[Curve]) -> Columns:

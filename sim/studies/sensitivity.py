@@ -100,6 +100,8 @@ def sensitivity(
 
 def sensitivity_study(model: Model, settings: SensitivitySettings, team: Crew) -> Results:
     s = replace(settings, seed=seed_or_fresh(settings.seed))
+    if s.values and not s.parameter:
+        raise InputError("Values need a parameter to take them.")
     if s.parameter:
         s = replace(s, values=varying.checked_values(model, s.parameter, s.values))
     if s.states * len(model.web) > _MOST_ROWS:
@@ -144,6 +146,8 @@ def sensitivity_study(model: Model, settings: SensitivitySettings, team: Crew) -
         f"{risk['species'][0]} is most at risk: its {100 * s.probability:g}% interval reaches extinction "
         f"under {s.noise} noise of intensity {risk['critical_intensity'][0]:.3g}."
     )
+    if not risk["critical_intensity"][0]:
+        finding = f"{risk['species'][0]} is at or below the threshold at the equilibrium, even without noise."
     return study_results("sensitivity", model, s, finding, tables, warnings)
 
 

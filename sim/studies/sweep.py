@@ -26,7 +26,8 @@ MEANINGS = {
     "equilibrium": "Its density at the equilibrium that the run ends at, or goes round.",
     "stable": "Whether every small disturbance fades, the arrival of an absent species included.",
     "stability": "stable, unstable, or neutral: some disturbance neither fades nor grows.",
-    "eigenvalue": "The largest real part among the Jacobian's eigenvalues, for the species present.",
+    "eigenvalue": "The largest real part among the Jacobian's eigenvalues, for the species present; "
+    "0 if there are none. A state with a negative one is still unstable if an absent species can enter.",
     "kind": "transcritical: a species enters or is lost. hopf: a cycle begins or ends. "
     "fold: the equilibrium vanishes. branching: it gives way to others beside it.",
     "change": "What happens as the parameter rises through this value.",

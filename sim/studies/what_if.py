@@ -21,6 +21,7 @@ _OF_ENGINES = specs(EngineSettings)
 _ENGINE = dataclasses.replace(
     _OF_ENGINES["engine"],
     help="ode solves the equations accurately. steps takes fixed steps, as some papers do.",
+    refusal="This study leaves chance aside, so its engine is ode or steps",
     choices={name: text for name, text in _OF_ENGINES["engine"].choices.items() if name not in NOISY},
 )
 _STEP = dataclasses.replace(
@@ -72,6 +73,12 @@ def untouched(model: Model, settings: WhatIfSettings, stop: Stop) -> Simulation:
     return run
 
 
+def declining(run: Simulation) -> list[str]:
+    """The survivors that would lose a third or more if they went on as now for as long again."""
+    density, model, pressures = run.state
+    return model.web.names((density > 0) & (model.dynamics(pressures).at(density) * run.time < -0.4))
+
+
 def unsettled(run: Simulation) -> list[str]:
     """The warnings of the untouched run."""
     found = list(run.record().warnings)
@@ -79,6 +86,11 @@ def unsettled(run: Simulation) -> list[str]:
         found.append(
             f"The web is not settled: with no removal at all it loses {listing(names)} by t = {run.time:g}. "
             "No removal is blamed for that."
+        )
+    if names := declining(run):
+        found.append(
+            f"With no removal at all, {listing(names)} would still be declining at t = {run.time:g}, "
+            "so a removal may be blamed for a loss that it only hastens; run for longer."
         )
     return found
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from sim.studies.cascades.settings import ANY, CASCADE, Design
 from sim.studies.cascades.tables import Outcomes
+from sim.studies.what_if import counted
 
 Row = dict[str, Any]
 
@@ -59,7 +60,7 @@ def finding(outcomes: Outcomes, row: Row | None, best: Row | None) -> str:
     design, lost = outcomes.design, outcomes.primary[outcomes.primary >= 0]
     settings = design.settings
     if not len(lost):
-        text = f"No species died out by t = {settings.until:g} in {outcomes.count:,} realisations"
+        text = f"No species died out by t = {settings.until:g} in {counted(outcomes.count, 'realisation')}"
     elif best:
         text = f"The best delay tried is {best['delay']:g}. Checked on fresh realisations: "
         text += effect(design, best, best["delay"])

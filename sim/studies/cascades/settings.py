@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sim.arrays import Flags
 from sim.engines.actions import Mortality, Remove, Scale, SpeciesAction, Suppress
-from sim.engines.base import NOISY, EngineSettings
+from sim.engines.base import NOISY, EngineSettings, why_not
 from sim.engines.simulation import Simulation
 from sim.errors import InputError
 from sim.models.base import Model
@@ -24,7 +24,9 @@ _MOST_TIMES = 50_000_000
 
 _ENGINE = dataclasses.replace(
     specs(EngineSettings)["engine"],
-    help="exact follows every birth and death. leap approximates it, and is as fast on any area.",
+    help="exact follows every birth and death. leap approximates it, and is as fast on any area. "
+    "sde adds noise to densities, and is the default for a model that has no individuals.",
+    refusal="Cascades need noise, so the engine is exact, leap or sde",
     choices={name: specs(EngineSettings)["engine"].choices[name] for name in NOISY},
 )
 _UNTIL = Spec(
@@ -133,10 +135,16 @@ class Design(NamedTuple):
     warnings: tuple[str, ...]
 
 
+def usual_engine(model: Model) -> str:
+    return "sde" if why_not("exact", model) else "exact"
+
+
 def design(model: Model, asked: CascadeSettings) -> Design:
     settings = asked.resolved(model)
     run = Simulation(model, settings)
     present, web = ~run.absent, model.web
+    if taken := {ANY, CASCADE, NO_CONTROL, "all"} & set(model.species):
+        raise InputError(f'This study has its own use for the word "{min(taken)}"; rename that species.')
     if web.basal.all():
         raise InputError("This web has no consumers, so it has no cascade to study.")
     if not (consumers := present & ~web.basal).any():
@@ -148,7 +156,7 @@ def design(model: Model, asked: CascadeSettings) -> Design:
             raise InputError(f"{name} is absent from the start: {why}.")
         return name
 
-    words = {name for name in settings.control if name in _CONTROL.choices and name not in model.species}
+    words = {name for name in settings.control if name in _CONTROL.choices}
     names = [checked(name) for name in settings.control if name not in words]
     if NO_CONTROL in words and len(settings.control) > 1:
         raise InputError("The control none cannot go with other controls.")

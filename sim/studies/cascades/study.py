@@ -18,7 +18,7 @@ from sim.studies.cascades import replay
 from sim.studies.cascades.finding import Row, finding, leading, row_of
 from sim.studies.cascades.forecast import HARDLY, too_quiet
 from sim.studies.cascades.realise import realise_each
-from sim.studies.cascades.settings import CASCADE, CascadeSettings, Control, Design, design
+from sim.studies.cascades.settings import CASCADE, CascadeSettings, Control, Design, design, usual_engine
 from sim.studies.cascades.tables import Outcomes
 from sim.studies.job import Crew, Job, crew
 from sim.studies.results import Columns, Results, fingerprint, study_results
@@ -41,10 +41,12 @@ def cascades(
     """Extinctions by chance, and whether controlling a species after the first one delays the others.
 
     The settings are the command's: `realisations=1000`, `until=1000`, `engine='exact'`, `area`, `extinct_at`,
-    `step`, `action='remove'`, `amount`, `delay=0`, `delays`, `focus`, `example` and `seed`. `control` is a
+    `step`, `noise`, `intensity`, `threshold`,
+    `action='remove'`, `amount`, `delay=0`, `delays`, `focus`, `example` and `seed`. `control` is a
     name, several, 'all' or 'none'. With a `checkpoint` file, the same call again resumes.
     """
     need_model(model, "cascades")
+    settings.setdefault("engine", usual_engine(model))
     with Checkpoint(checkpoint) as kept, crew(workers, cluster) as team:
         asked = CascadeSettings(control=control, **settings | {"seed": kept.seed(settings.get("seed"))})  # type: ignore[arg-type]
         return cascades_study(model, asked, team, kept)

@@ -91,8 +91,8 @@ def rescue_study(
     trial = dataclasses.replace(trial, late=(late := fading(run, team.stop)))
     if late.any():
         warnings.append(
-            f"With no help, {listing(model.web.names(late))} would outlast the horizon but not persist; "
-            "run for longer to plan for that too."
+            f"With no help, {listing(model.web.names(late))} would outlast the horizon, "
+            "but then die or keep declining; run for longer to plan for that too."
         )
     team.progress(0.05)
 

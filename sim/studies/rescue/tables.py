@@ -185,9 +185,11 @@ class Findings:
                 return f"{text}, with no food left, so no plan can help."
         if not self.plans[0]:
             return f"{text}, and no plan was found that loses fewer" + (f"; {hopeless}." if starving else ".")
-        saved = f"{len(doomed) - len(lost)} of the {len(doomed)}" if lost else "them all"
+        count, cost = len(set(doomed) - set(lost)), self._names(i for i in lost if i not in doomed)
+        saved = f"{count} of the {len(doomed)}" if count < len(doomed) else "them all"
         text += f". The best plan saves {saved if len(doomed) > 1 else 'it'} "
         text += f"with {counted(len(self.plans[0]), 'action')}"
+        text += f", at the cost of {listing(cost, most=4)}" if cost else ""
         failing = min((delay for delay, count in self.delays.items() if count > len(lost)), default=math.inf)
         latest = max(delay for delay in self.delays if delay < failing)
         text += (

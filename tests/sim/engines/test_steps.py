@@ -43,7 +43,7 @@ def test_an_action_splits_its_own_step_and_moves_no_other():
 def test_a_step_that_overshoots_zero_kills_and_is_warned_of():
     run = sim.simulate(dying(2), engine="steps", threshold=0, until=5)
     assert run.extinctions.time.tolist() == [0.5]
-    assert "at a step of 0.1 instead of 1, 1 species survive, against 0" in run.warnings[0]
+    assert "at a step of 0.1 instead of 1, the survivors number 1, against 0" in run.warnings[0]
     assert not sim.simulate(dying(2), engine="steps", threshold=0, until=5, step=0.1).warnings
 
 

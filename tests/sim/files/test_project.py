@@ -10,9 +10,11 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import sim
+from sim.studies.cascades.settings import CascadeSettings
 from sim.studies.job import Stop
 from sim.studies.live import LiveRun
 from sim.studies.projects import from_frame, resume
+from sim.studies.results import recorded, settings_from
 from sim.studies.run import RunSettings
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "format-1.trophica"
@@ -142,3 +144,19 @@ except sim.InputError as error:
     else:
         assert "cannot be written" in done.stdout
         assert os.listdir(tmp_path) == [path.name]
+
+
+@pytest.mark.parametrize("name", ["bioenergetic", "competition", "food-chain", "paired"])
+def test_format_2_opens_whole_and_ends_as_it_was_saved(name):
+    """The samples are never made again. Each holds a run under another engine, and its tables."""
+    project = sim.read_project(SAMPLE.with_name(f"format-2-{name}.trophica"))
+    runs, warnings = resume(project, Stop())
+    assert warnings == [] and len(runs) == 2
+    saved, again = project.results["window"]["extinctions"], runs[-1].frame().results().extinctions
+    assert len(saved) and again.time.tolist() == pytest.approx(saved.time.tolist())
+    if name == "bioenergetic":
+        assert project.model.links[-1] == sim.NonTrophic("7", "8", "generic", -0.001)
+        assert {"q": 0.5, "switching": True, "1.capacity": 2}.items() <= project.model.provenance().items()
+    if name == "paired":
+        settings = settings_from(CascadeSettings, recorded(kept := project.results["cascades"]))
+        assert_frame_equal(sim.cascades(project.model, **vars(settings)).extinctions, kept["extinctions"])

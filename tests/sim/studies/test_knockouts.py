@@ -103,7 +103,7 @@ def test_a_plus_in_a_name_is_not_a_group():
         ({"group": "Grass + Rabit"}, 'did you mean "Rabbit"'),
         ({"together": 4}, "at most 3"),
         ({"factor": 1}, "below 1"),
-        ({"engine": "exact"}, "choose from ode and steps"),
+        ({"engine": "exact"}, "its engine is ode or steps"),
         ({"threshold": 10}, "No species starts above the threshold"),
     ],
 )

@@ -167,7 +167,7 @@ class Saturating(Model):
     """Two plants and two grazers with type II responses; the second grazer also harms the first."""
 
     name = assumptions = "saturating"
-    provenance = parameters = with_parameters = effects_on = equilibrium = flux = None
+    provenance = parameters = with_parameters = effects_on = equilibrium = flux = turnover = None
 
     @staticmethod
     def growth(x):
