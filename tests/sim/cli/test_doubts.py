@@ -38,11 +38,11 @@ def test_a_command_says_what_could_mislead(
     assert said in capsys.readouterr().err
 
 
-def test_the_knockout_that_is_still_declining_is_the_one_that_loses_more_later(niche):
-    short, long = (sim.knockouts(niche, until=until) for until in (1000, 20_000))
-    counts = [results.knockouts.set_index("removed").secondary.sort_index() for results in (short, long)]
-    assert counts[0].index[counts[0] != counts[1]].tolist() == ["s9"]
-    assert "after knocking out s9;" in short.warnings[0] and long.warnings == ()
+def test_knockouts_that_are_still_declining_can_lose_more_later(niche):
+    chain = sim.read_model("example:food-chain")
+    short, long = (sim.knockouts(chain, until=until) for until in (1000, 100_000))
+    assert short.warnings and long.knockouts.secondary.sum() == short.knockouts.secondary.sum() + 2
+    assert sim.knockouts(niche, until=20_000).warnings == ()
 
 
 def test_an_absent_species_is_no_survivor_and_no_loss(write):
