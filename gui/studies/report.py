@@ -27,11 +27,16 @@ from sim.files.export import write_tables
 from sim.studies.results import recorded
 
 
-def _bar(titles: Sequence[str]) -> QTabBar:
-    bar = QTabBar(expanding=False, drawBase=False)
-    for title in titles:
-        bar.addTab(title)
-    return bar
+def _retitle(bar: QTabBar, titles: Sequence[str]) -> None:
+    """The current tab stays current if it is still there."""
+    if list(titles) != [bar.tabText(at) for at in range(bar.count())]:
+        current = bar.tabText(bar.currentIndex())
+        with QSignalBlocker(bar):
+            while bar.count():
+                bar.removeTab(0)
+            for title in titles:
+                bar.addTab(title)
+            bar.setCurrentIndex(titles.index(current) if current in titles else 0)
 
 
 def _strip(*parts: Any) -> QHBoxLayout:
@@ -71,9 +76,10 @@ class Report(QWidget):
         self.pickers: dict[str, QComboBox] = {}
         self.finding, self.notes = label(wrap=True, bold=True), label(wrap=True, muted=True)
         self.finding.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.picture_bar, self.figure = _bar([one.title for one in drawn]), Figure(session.theme)
+        self.picture_bar, self.table_bar = (QTabBar(expanding=False, drawBase=False) for _ in range(2))
+        self.figure, self.table = Figure(session.theme), ResultTable(study, meanings)
+        _retitle(self.picture_bar, [one.title for one in drawn])
         self.caption, self._picker_row = label(wrap=True, muted=True), QHBoxLayout()
-        self.table_bar, self.table = _bar([]), ResultTable(study, meanings)
         self.replay = QPushButton("Replay")
         self.replay.setToolTip(tooltip("Watch the selected row on the canvas. A double click does the same."))
         self.exports = QMenu(f"{study.capitalize()}: this &study", self)
@@ -127,18 +133,13 @@ class Report(QWidget):
     def picked(self) -> dict[str, str]:
         return {name: box.currentText() for name, box in self.pickers.items()} | self.extra
 
-    def show_tables(self, tables: Tables, found: dict[str, Any] | None = None) -> None:
-        self.tables, self.found = tables, found or recorded(tables)
+    def show_tables(self, tables: Tables, drawn: Sequence[Picture]) -> None:
+        self.tables, self.found, self._drawn = tables, recorded(tables), drawn
         self.finding.setText(str(self.found.get("finding") or ""))
+        self._names = [name for name in self._titles if name in tables and len(tables[name])]
+        _retitle(self.table_bar, [self._titles[name] for name in self._names])
+        _retitle(self.picture_bar, [one.title for one in drawn])
         self.set_notes()
-        if (names := [name for name in self._titles if name in tables and len(tables[name])]) != self._names:
-            shown, self._names = self.table_name, names
-            with QSignalBlocker(self.table_bar):
-                while self.table_bar.count():
-                    self.table_bar.removeTab(0)
-                for name in names:
-                    self.table_bar.addTab(self._titles[name])
-                self.table_bar.setCurrentIndex(names.index(shown) if shown in names else 0)
         self._show_table()
         self.draw()
 

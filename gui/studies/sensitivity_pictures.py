@@ -181,7 +181,10 @@ def _ellipsoid(figure: Figure, tables: Tables, picked: Picked) -> None:
 
 
 def _by_parameter(figure: Figure, tables: Tables, picked: Picked) -> None:
-    if "critical" not in tables or (rows := tables["critical"].query("critical_intensity > 0")).empty:
+    if (
+        "critical" not in tables
+        or (rows := tables["critical"][tables["critical"].critical_intensity > 0]).empty
+    ):
         return figure.say("Choose a parameter in the form, and start again.")
     plot, entries = figure.panel(recorded(tables)["parameter"], "Critical intensity"), []
     plot.getAxis("left").setLogMode(True)
@@ -192,7 +195,7 @@ def _by_parameter(figure: Figure, tables: Tables, picked: Picked) -> None:
 
 
 def _losses(figure: Figure, tables: Tables, picked: Picked) -> None:
-    if "losses" not in tables or (rows := tables["losses"].query("intensity > 0")).empty:
+    if "losses" not in tables or (rows := tables["losses"][tables["losses"].intensity > 0]).empty:
         return figure.say("Give a number of replicates in the form, and start again.")
     plot, entries = figure.panel("Noise intensity", "Chance of losing the level"), []
     plot.getAxis("bottom").setLogMode(True)

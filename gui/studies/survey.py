@@ -39,7 +39,7 @@ class SurveyTab(ResumableTab):
         "to predict them; the Predict tab then uses what it learnt."
     )
     settings, meanings = SurveySettings, MEANINGS
-    pictures = (*(one for some in _PICTURES.values() for one in some), survey_pictures.HORIZON)
+    pictures = ()  # they depend on the kind
     tables: ClassVar = {
         name: name.capitalize()
         for name in (
@@ -129,16 +129,6 @@ class SurveyTab(ResumableTab):
             self._show(wanted)
         self.form.fields["kind"].setEnabled(not self.work.running)
         super()._refresh(*change)
-
-    def _show(self, tables: Tables | None) -> None:
-        if tables:
-            kind, bar = recorded(tables)["kind"], self.report.picture_bar
-            if kind != self.report.found.get("kind"):
-                self.report.tables = {}  # or one kind's pictures would be drawn from another's tables
-                for at, picture in enumerate(self.pictures):
-                    bar.setTabVisible(at, picture in self.pictures_of(tables))
-                bar.setCurrentIndex(self.pictures.index(_PICTURES[kind][0]))
-        super()._show(tables)
 
     def changed(self) -> None:
         self._opener.setVisible(self.current)

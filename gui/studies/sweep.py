@@ -20,7 +20,7 @@ _MOST_CHANGED = "Most changed"
 
 
 def _by_change(tables: Tables) -> list[str]:
-    ranges = tables["ranges"].query("attractor != 'unbounded'").groupby("species", sort=False)
+    ranges = tables["ranges"][tables["ranges"].attractor != "unbounded"].groupby("species", sort=False)
     spread = 1 - ranges.low.min() / (ranges.high.max() + 1e-300) - (ranges.high.max() == 0)
     return list(spread.sort_values(ascending=False, kind="stable").index)
 

@@ -220,7 +220,7 @@ class StudyTab(QWidget):
     def _show(self, tables: Tables | None) -> None:
         self._pages.setCurrentIndex(bool(tables))
         if tables:
-            self.report.show_tables(tables)
+            self.report.show_tables(tables, self.pictures_of(tables))
             self._mark_stale()
         else:
             self.report.tables, self.report.found = {}, {}

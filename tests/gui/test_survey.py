@@ -16,7 +16,7 @@ SMALL = {"webs": 600, "species": 15, "sizes": (20,), "until": 50.0, "seed": 4}
 def pictures_in_view(tab):
     """Draws each, and gives its title and whether it has axes."""
     bar, found = tab.report.picture_bar, {}
-    for at in filter(bar.isTabVisible, range(bar.count())):
+    for at in range(bar.count()):
         bar.setCurrentIndex(at)
         tab.report.figure.grab()
         found[bar.tabText(at)] = bool(tab.report.figure.panels)
