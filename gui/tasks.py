@@ -10,6 +10,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from sim.errors import InputError
 from sim.studies.job import Stop
 
+LOG = logging.getLogger("trophica")  # gui/faults.py turns its errors into a dialog
+
 
 def explain(error: BaseException) -> str:
     """One sentence for the user. What is not bad input is a fault of ours, and is logged too."""
@@ -17,7 +19,7 @@ def explain(error: BaseException) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for that."
-    logging.getLogger("trophica").error("Unexpected error", exc_info=error)
+    LOG.error("Unexpected error", exc_info=error)
     return f"That did not work, through a fault in Trophica ({type(error).__name__}: {error})."
 
 
@@ -69,8 +71,10 @@ class Tasks(QObject):
     def _deliver(self, future: Future[Any]) -> None:
         task = self._running.pop(future, None)
         error = future.exception()
-        if task and error is None:
-            task[3](future.result())
-        elif task and error and not isinstance(error, CancelledError):
-            self.failed.emit(explain(error))
-        self.changed.emit()
+        try:
+            if task and error is None:
+                task[3](future.result())
+            elif task and error and not isinstance(error, CancelledError):
+                self.failed.emit(explain(error))
+        finally:  # even after a fault, the window must not go on looking busy
+            self.changed.emit()
