@@ -17,7 +17,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
-PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+INTERPRETER = "Scripts/python.exe" if os.name == "nt" else "bin/python"
+PYTHON = ENVIRONMENT / INTERPRETER
 
 TOOLS = {  # the module to run, and its pins
     "test": ("pytest", "requirements-dev.txt"),
@@ -93,26 +94,30 @@ def install_system_packages(missing: "list[tuple[str, str, str, str]]") -> None:
     )
 
 
-def install_pins(name: str) -> None:
+def install_pins(name: str, environment: Path = ENVIRONMENT) -> None:
     """Make the environment, and install a file of pins unless it is installed as it stands."""
-    pins, record = ROOT / "packaging" / name, ENVIRONMENT / name
-    if PYTHON.exists() and record.exists() and record.read_bytes() == pins.read_bytes():
+    python, pins, record = environment / INTERPRETER, ROOT / "packaging" / name, environment / name
+    if python.exists() and record.exists() and record.read_bytes() == pins.read_bytes():
         return
     print("Setting up Trophica's environment; this takes a minute or two, once.", file=sys.stderr)
-    if not PYTHON.exists() and subprocess.call([sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)]):
-        shutil.rmtree(ENVIRONMENT, ignore_errors=True)
-        sys.exit(f"Python could not make an environment in {ENVIRONMENT}; the cause is shown above.")
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", str(pins)]
+    if not python.exists() and subprocess.call([sys.executable, "-m", "venv", "--clear", str(environment)]):
+        shutil.rmtree(environment, ignore_errors=True)
+        sys.exit(f"Python could not make an environment in {environment}; the cause is shown above.")
+    pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", str(pins)]
     if subprocess.call(pip, stdout=sys.stderr):
         sys.exit("The packages could not be installed; the cause is shown above. Start again to retry.")
     shutil.copyfile(pins, record)
 
 
-def main(arguments: "list[str]") -> int:
+def prepare_system() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file must run on any Python, to say so)
         sys.exit(f"Trophica needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if sys.platform == "linux" and (missing := missing_from_system()):
         install_system_packages(missing)
+
+
+def main(arguments: "list[str]") -> int:
+    prepare_system()
     module, pins = TOOLS.get(arguments[0] if arguments else "", ("", "requirements.txt"))
     install_pins(pins)
     if module:

@@ -1,0 +1,91 @@
+"""The notices of all that a bundle holds, found from where each of its files came."""
+
+import os
+import platform
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Iterable
+from importlib import metadata
+from pathlib import Path
+
+from start import ROOT
+
+from resources.licences import Notice, licence_texts, of_package
+
+_QT = """\
+Copyright (C) The Qt Company Ltd. and other contributors.
+
+Trophica uses Qt and Qt for Python (PySide6 and Shiboken), unchanged, under the GNU Lesser General
+Public License, version 3. They are separate files in the folder PySide6 of the program, and you may
+replace them with versions of your own.
+
+Their source: https://download.qt.io/official_releases/qt/ and
+https://download.qt.io/official_releases/QtForPython/
+The work of others inside Qt: https://doc.qt.io/qt-6/licenses-used-in-qt.html"""
+
+
+def _standard(*names: str) -> str:
+    """Licence texts for the wheels that come without theirs."""
+    folder = Path(str(metadata.distribution("spdx").locate_file("spdx/data")))
+    return "".join(f"\n\n--- {name} ---\n\n{(folder / f'{name}.txt').read_text('utf-8')}" for name in names)
+
+
+def _python() -> Notice:
+    places = (Path(folder) / "LICENSE.txt" for folder in (sysconfig.get_path("stdlib"), sys.base_prefix))
+    text = next((path.read_text("utf-8") for path in places if path.exists()), None)
+    return Notice(f"Python {platform.python_version()}", text or _standard("Python-2.0").strip())
+
+
+def _package(package: metadata.Distribution) -> Notice:
+    title, text = of_package(package)
+    if package.name.lower().startswith(("pyside6", "shiboken6")):
+        return Notice(title, f"{text}\n\nSee the notice of Qt.")
+    if licence_texts(package):
+        return Notice(title, text)
+    try:
+        named = package.metadata.get_all("License-Expression") or package.metadata.get_all("License") or [""]
+        return Notice(title, text + _standard(named[0]))
+    except OSError:
+        sys.exit(f"{title} comes with no licence text; give it one in packaging/notices.py.")
+
+
+def debian_owner(file: Path) -> str:
+    """dpkg may know a file by its path from before /lib was merged into /usr/lib."""
+    real = os.path.realpath(file)
+    for name in (real, real.removeprefix("/usr")):
+        if found := subprocess.run(["dpkg-query", "-S", name], capture_output=True, text=True).stdout:
+            return found.splitlines()[-1].partition(":")[0]
+    sys.exit(f"{file} belongs to no Debian package, so its origin and licence are unknown.")
+
+
+def _system(files: Iterable[Path]) -> list[Notice]:
+    """Elsewhere than on Linux, such libraries came with Python, whose notice covers them."""
+    if sys.platform != "linux":
+        return []
+    found = []
+    for name in sorted({debian_owner(file) for file in files}):
+        text = Path(f"/usr/share/doc/{name}/copyright").read_text("utf-8", errors="replace")
+        cited = [path for path in sorted(Path("/usr/share/common-licenses").iterdir()) if str(path) in text]
+        found.append(Notice(name, "\n\n".join([text, *(path.read_text("utf-8") for path in cited)])))
+    return found
+
+
+def gather(sources: Iterable[str]) -> list[Notice]:
+    owners = {
+        os.path.normcase(os.path.abspath(str(file.locate()))): package
+        for package in metadata.distributions(path=[sysconfig.get_path("purelib")])
+        for file in package.files or ()
+    }
+    files = {Path(source) for source in sources if os.path.isabs(source)}
+    packages = {owner for file in files if (owner := owners.get(os.path.normcase(file)))}
+    covered = (ROOT, sysconfig.get_path("stdlib"), sysconfig.get_config_var("DESTSHARED") or ROOT)
+    libraries = [
+        file
+        for file in files
+        if not any(file.is_relative_to(folder) for folder in covered)
+        and not file.name.startswith("libpython")
+    ]
+    qt = Notice(f"Qt {metadata.version('PySide6-Essentials')}", _QT + _standard("LGPL-3.0", "GPL-3.0", "ICU"))
+    found = [_python(), qt, *map(_package, packages), *_system(libraries)]
+    return sorted(found, key=lambda notice: notice.title.lower())

@@ -1,0 +1,178 @@
+"""The installed program tries itself, to show that nothing it needs was left out of the bundle.
+
+TROPHICA_SELF_TEST names the plan, self_test.toml. The findings go into self-test.json in the working folder.
+"""
+
+import importlib
+import json
+import logging
+import logging.handlers
+import os
+import pkgutil
+import tempfile
+import time
+import tomllib
+import traceback
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from numba.core import event
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
+
+import sim
+from gui import faults, manual, pictures
+from gui.app import application
+from gui.studies.figure import printed
+from gui.studies.tab import StudyTab
+from gui.tasks import LOG
+from gui.window import FIRST_EXAMPLE, Window
+from resources import licences
+from sim.files.examples import EXAMPLES, PREFIX
+from sim.files.export import write_tables
+from sim.files.writers import write_web
+from sim.settings import specs
+from sim.studies.run import RunSettings
+
+PATIENCE = 600  # seconds for one step, which may have kernels to compile
+
+
+class Failure(Exception):
+    pass
+
+
+def _require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise Failure(otherwise)
+
+
+class Trial:
+    def __init__(self, window: Window, folder: Path) -> None:
+        self._window, self._session, self._folder = window, window.session, folder
+        self._refusals: list[str] = []
+        self._logged = logging.handlers.BufferingHandler(1000)
+        LOG.addHandler(self._logged)
+        window.session.refused.connect(self._refusals.append)
+
+    def _until(self, condition: Callable[[], object] = lambda: True) -> None:
+        session, deadline = self._session, time.monotonic() + PATIENCE
+        while True:
+            QTimer.singleShot(20, (loop := QEventLoop()).quit)
+            loop.exec()
+            troubles = [*map(self._logged.format, self._logged.buffer), *self._refusals]
+            self._logged.flush()
+            self._refusals.clear()
+            _require(not troubles, "\n".join(troubles))
+            if session.caught_up and not session.tasks.activity and condition():
+                return
+            _require(time.monotonic() < deadline, f"It did not end within {PATIENCE} s.")
+
+    def modules(self) -> str:
+        packages = [importlib.import_module(name) for name in ("sim", "gui")]
+        found = [m.name for p in packages for m in pkgutil.walk_packages(p.__path__, f"{p.__name__}.")]
+        for name in found:
+            importlib.import_module(name)
+        return f"{len(found)} modules load"
+
+    def files(self) -> str:
+        for example in EXAMPLES:
+            sim.read_model(PREFIX + example)
+        model = sim.read_model(FIRST_EXAMPLE)
+        formats = {"matrix": "csv", "links": "csv", "graphml": "graphml", "rates": "csv"}
+        for format, suffix in formats.items():
+            write_web(model, path := self._folder / f"{format}.{suffix}", format)
+            _require(set(sim.read_web(path).species) <= set(model.species), f"{path.name} reads back wrong.")
+        sim.describe(model).save(path := self._folder / "web.xlsx", "links")
+        _require(set(sim.read_web(path).species) <= set(model.species), "The workbook reads back wrong.")
+        return f"{len(formats) + 1} formats read back"
+
+    def engines(self) -> str:
+        names = list(specs(RunSettings)["engine"].choices)
+        for name in names:
+            run = sim.simulate(sim.read_model(FIRST_EXAMPLE), engine=name, until=1, seed=1)
+            _require(run.final.abundance.sum() > 0, f"Nothing is alive after a moment of {name}.")
+        return ", ".join(names)
+
+    def tabs(self) -> str:
+        tabs = self._window.tabs
+        for index in reversed(range(tabs.count())):
+            tabs.setCurrentIndex(index)
+            self._until()
+            self._window.grab()
+        self._session.step()
+        self._until(lambda: self._session.frame and self._session.frame.record.time == 1)
+        return f"{tabs.count()} tabs draw, and the live run steps"
+
+    def help(self) -> str:
+        (reader := manual.Manual(self._window)).show()
+        for page in (pages := manual.pages()):
+            reader.go(page)
+            _require(len(reader.page.toPlainText()) > 100, f"{page.name} is blank.")
+        reader.close()
+        titles = " ".join(notice.title for notice in licences.notices()).lower()
+        _require(pages and "numpy" in titles and "pyside6" in titles, "The manual or a notice is missing.")
+        return f"{len(pages)} pages of the manual, and the licence notices"
+
+    def _finish(self, tab: StudyTab, plan: Mapping[str, Any]) -> str:
+        self._session.open(sim.read_model(plan.get("source", FIRST_EXAMPLE)))
+        self._until()
+        self._window.tabs.setCurrentWidget(tab)
+        self._until()
+        tab.set_values(plan.get("values", {}))
+        tab.button.click()
+        self._until(lambda: not tab.work.running)
+        _require(tab.report.tables and tab.report.finding.text(), "It ended with no finding.")
+        return tab.report.finding.text()
+
+    def study(self, tab: StudyTab, plan: Mapping[str, Any]) -> str:
+        finding, report = self._finish(tab, plan), tab.report
+        for bar in (report.table_bar, report.picture_bar):
+            for index in reversed(range(bar.count())):
+                bar.setCurrentIndex(index)
+                self._until()
+                tab.grab()
+        self._window.grab().save(str(self._folder / f"{tab.name}.png"))
+        write_tables(report.tables, self._folder / f"{tab.name}.xlsx")
+        if report.picture_bar.count():
+            paint, size = printed(report.picture, report.tables, report.picked, report.figure.species)
+            pictures.save(pictures.render(paint, size, finding, ".svg"), self._folder / f"{tab.name}.svg")
+        if plan.get("cluster"):
+            QSettings().setValue("computing/cluster", "local")
+            try:
+                _require(self._finish(tab, plan) == finding, "A local cluster finds something else.")
+            finally:
+                QSettings().remove("computing/cluster")
+        return finding
+
+
+def run(plan_file: Path, folder: Path) -> int:
+    """It leaves the user's preferences and autosaves alone."""
+    plans = tomllib.loads(plan_file.read_text("utf-8"))
+    passed: dict[str, str] = {}
+    failed: dict[str, str] = {}
+    with tempfile.TemporaryDirectory() as scratch, event.install_recorder("numba:run_pass") as compiler:
+        application()
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
+        os.environ["TROPHICA_RECOVERY"] = scratch
+        (window := Window()).show()
+        trial = Trial(window, folder)
+        steps = {
+            step.__name__: step
+            for step in (trial.modules, trial.files, trial.engines, trial.tabs, trial.help)
+        }
+        for name, tab in window.studies.items():
+            steps[name] = partial(trial.study, tab, plans.get(name, {}))
+        failed |= dict.fromkeys(plans.keys() - window.studies.keys(), "The window has no such study.")
+        with faults.logged():
+            for name, step in steps.items():
+                try:
+                    passed[name] = step()
+                except Exception as error:
+                    failed[name] = str(error) if isinstance(error, Failure) else traceback.format_exc()
+        window.shut_down()
+    compiled = sorted({happening.data["qualname"] for _, happening in compiler.buffer})
+    findings = {"passed": passed, "failed": failed, "studies": list(window.studies), "compiled": compiled}
+    (folder / "self-test.json").write_text(json.dumps(findings, indent=2), "utf-8")
+    return 1 if failed else 0

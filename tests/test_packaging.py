@@ -1,0 +1,97 @@
+"""The parts of building that are quick to check. packaging/check_deb.py checks what is built."""
+
+import importlib
+import json
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+from PySide6.QtGui import QImageReader
+
+from gui.window import STUDIES
+from sim.settings import specs
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture
+def script(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "packaging")
+    return importlib.import_module
+
+
+def test_the_bundle_takes_every_module_and_all_that_the_manual_shows(script):
+    contents = script("contents")
+    assert {"sim", "sim.engines.leap_kernel", "gui.studies.cascades"} <= set(contents.own_modules())
+    bundled = {Path(file) for file, _ in contents.own_data()}
+    places = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["data-files"]
+    installed = {
+        file
+        for place, patterns in places.items()
+        for pattern in patterns
+        for file in ROOT.glob(pattern)
+        if file.parent == ROOT / Path(place).relative_to("share/trophica")
+    }
+    pages = list((ROOT / "docs").glob("*.md"))
+    shown = {
+        page.parent / name
+        for page in pages
+        for name in re.findall(r"!\[.*?\]\((.*?)\)", page.read_text("utf-8"))
+    }
+    assert {*pages, *shown} <= bundled & installed
+
+
+def test_a_library_stays_only_if_something_kept_needs_it(script, monkeypatch):
+    contents = script("contents")
+    needs = {"libqxcb.so": ["libxcb-cursor.so.0", "libGL.so.1"], "libqvnc.so": ["libQt6Network.so.6"]}
+    monkeypatch.setattr(contents, "needs", lambda source: needs.get(source, []))
+    monkeypatch.setattr(contents.sys, "platform", "linux")
+    places = [f"PySide6/Qt/plugins/platforms/{name}" for name in needs]
+    places += ["PySide6/Qt/lib/libQt6Network.so.6", "libGL.so.1", "libxcb-cursor.so.0"]
+    entries = [(place, Path(place).name, "BINARY") for place in places]
+    assert [source for _, source, _ in contents.trimmed(entries)] == ["libqxcb.so", "libxcb-cursor.so.0"]
+    with pytest.raises(SystemExit, match=r"needs libxcb-cursor\.so\.0, which this machine lacks"):
+        contents.trimmed(entries[:-1])
+
+
+@pytest.mark.parametrize(("kind", "largest"), [("ico", 256), ("icns", 1024)])
+def test_the_icons_can_be_read(script, qapp, tmp_path, kind, largest):
+    (path := tmp_path / f"icon.{kind}").write_bytes(getattr(script("icons"), kind)())
+    reader = QImageReader(str(path))
+    images = [reader.read() for number in range(reader.imageCount()) if reader.jumpToImage(number)]
+    assert len(images) == 6 and max(image.width() for image in images) == largest
+
+
+def test_kernels_are_kept_in_the_users_cache_or_else_somewhere(script, monkeypatch, tmp_path):
+    entry = script("entry")
+    monkeypatch.setattr(entry, "_user_caches", lambda: tmp_path)
+    assert entry.kernel_folder("one") == entry.kernel_folder("one") != entry.kernel_folder("two")
+    (file := tmp_path / "file").touch()
+    monkeypatch.setattr(entry, "_user_caches", lambda: file)
+    assert entry.kernel_folder("one").is_dir()
+
+
+def test_the_plan_of_the_self_test_fits_the_studies():
+    tabs = {tab.name: tab for tab in STUDIES}
+    for name, plan in tomllib.loads((ROOT / "packaging" / "self_test.toml").read_text("utf-8")).items():
+        assert set(plan.get("values", ())) <= set(tabs[name].fields or specs(tabs[name].settings))
+
+
+@pytest.mark.parametrize(
+    ("flaw", "complaint"),
+    [
+        ({"failed": {"cascades": "No module named scipy"}}, "it passes"),
+        ({"compiled": ["advance"]}, "compiles nothing"),
+        ({"studies": ["cascades", "rescue"]}, "every study exports"),
+    ],
+)
+def test_the_smoke_test_fails_on_a_flaw(script, tmp_path, flaw, complaint):
+    def start():
+        (tmp_path / "cascades.xlsx").touch()
+        sound = {"passed": {}, "failed": {}, "studies": ["cascades"], "compiled": []}
+        (tmp_path / "self-test.json").write_text(json.dumps(sound | flaw))
+        return 0
+
+    with pytest.raises(SystemExit, match=complaint):
+        script("smoke").check_self_test(start, tmp_path)
