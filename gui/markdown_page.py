@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, QTimer, QUrl
 from PySide6.QtGui import (
+    QColor,
     QFont,
     QFontDatabase,
     QImage,
@@ -18,6 +19,8 @@ from PySide6.QtGui import (
     QTextTable,
 )
 from PySide6.QtWidgets import QTextBrowser
+
+from gui.theme import DARK, LIGHT
 
 _MARGIN = 20
 _BAR = "\ue000"  # stands for a table's escaped bar, whose backslash Qt would show in code
@@ -95,12 +98,13 @@ class MarkdownPage(QTextBrowser):
 
     def _style_text(self, block: QTextBlock, folder: Path) -> None:
         fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).family()
+        theme = DARK if self.palette().base().color().lightnessF() < 0.5 else LIGHT
         for span in block.textFormats():
             start, change = block.position() + span.start, QTextCharFormat()
             if span.format.isImageFormat():
                 self._pictures.append((start, QImage(str(folder / span.format.toImageFormat().name()))))
             if span.format.isAnchor():
-                change.setForeground(self.palette().link())
+                change.setForeground(QColor(theme.prey))
                 change.setFontUnderline(True)
             if span.format.fontFixedPitch():
                 change.setFontFamilies([fixed])

@@ -52,7 +52,7 @@ def _build(quick: bool) -> list[Path]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="compress less, for a trial")
+    parser.add_argument("--quick", action="store_true", help="on Linux, do not compress: for a trial")
     quick = parser.parse_args().quick
     _check_tools()
     if Path(sys.prefix).resolve() != ENVIRONMENT.resolve():

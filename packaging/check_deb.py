@@ -32,12 +32,12 @@ class Session:
 
     @contextmanager
     def window(self, *command: str, title: str = MAIN_WINDOW) -> Iterator[float]:
-        """It gives the seconds until the window was in front, and quits at the end of the block."""
+        """It gives the seconds until the window was drawn, and quits at the end of the block."""
         log, began = self._root.path("/tmp/window.log"), time.monotonic()
         with log.open("w") as errors:
             process = self._root.start(*command, user=True, env=self._screen.environment, stderr=errors)
         with ending(process):
-            self._screen.wait(title, lambda: process.poll() is not None or self._screen.in_front(title))
+            self._screen.wait(title, lambda: process.poll() is not None or self._screen.shows(title))
             if process.poll() is not None:
                 sys.exit(f"{log.read_text()}\nFAILED: it ended with no window")
             yield time.monotonic() - began
@@ -84,7 +84,6 @@ class Session:
             for keys, title in ((["F1"], "Trophica manual"), (["alt+h", "a"], "About Trophica")):
                 screen.press(*keys)
                 screen.expect(f"^{title}")
-                time.sleep(1)
                 screen.photograph(title.lower().replace(" ", "-"))
                 screen.press("Escape")
                 screen.expect(MAIN_WINDOW)
@@ -145,7 +144,7 @@ def _newest(pattern: str) -> Path:
 
 def main() -> None:
     work = options(__doc__, "lintian", *TOOLS).parse_args().work
-    deb, archive, pictures = _newest("*.deb"), _newest("*.tar.xz"), work / "screenshots"
+    deb, archive, pictures = _newest("*.deb"), _newest("*.tar*"), work / "screenshots"
     with clean_root(work) as root, virtual_screen(pictures) as screen:
         shutil.copyfile(deb, root.path("/tmp/package.deb"))
         root.install("/tmp/package.deb")
@@ -157,10 +156,10 @@ def main() -> None:
         session.self_test(pictures)
         _check_desktop_and_uninstall(root)
 
-        subprocess.run(["tar", "-I", "xz -T0", "-xf", archive, "-C", root.path("/mnt")], check=True)
+        subprocess.run(["tar", "-xf", archive, "-C", root.path("/mnt")], check=True)
         with session.window("/mnt/trophica/trophica", PROJECT, title="^my meadow"):
             print("ok: the portable archive opens the project")
-    judged = subprocess.run(["lintian", "--fail-on=error", "--display-level=>=error", deb])
+    judged = subprocess.run(["lintian", "--allow-root", "--fail-on=error", "--display-level=>=error", deb])
     limits = {
         "lintian finds no errors": judged.returncode == 0,
         f"the second start showed the window in {seconds:.1f} s (at most {MOST_SECONDS:g})": seconds

@@ -44,7 +44,7 @@ def main() -> None:
             virtual_screen(work / "screenshots") as screen,
             ending(root.start(*start, folder=CLONE, env=screen.environment)) as window,
         ):
-            screen.wait("the window", lambda: window.poll() is not None or screen.in_front(MAIN_WINDOW), 1800)
+            screen.wait("the window", lambda: window.poll() is not None or screen.shows(MAIN_WINDOW), 1800)
             require(window.poll() is None, f"`{shlex.join(start)}` sets itself up and opens the window")
             screen.press("space")
             screen.photograph("readme")

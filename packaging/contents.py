@@ -39,10 +39,23 @@ def _modules(package: str) -> list[Path]:
     return sorted(path.relative_to(ROOT) for path in (ROOT / package).rglob("*.py"))
 
 
+def _name(path: Path) -> str:
+    return ".".join(path.with_suffix("").parts).removesuffix(".__init__")
+
+
 def own_modules() -> list[str]:
     """All of them, since many are imported only when first used."""
-    paths = (path for package in ("sim", "gui", "resources") for path in _modules(package))
-    return [".".join(path.with_suffix("").parts).removesuffix(".__init__") for path in paths]
+    return [_name(path) for package in ("sim", "gui", "resources") for path in _modules(package)]
+
+
+def collection_modes() -> dict[str, str]:
+    """Numba keeps a kernel only if it ran from its source file. The rest starts sooner as bytecode."""
+    return {
+        _name(path): "py"
+        if re.search(rb"import compiled|sim\.compiled|numba", (ROOT / path).read_bytes())
+        else "pyz+py"
+        for path in _modules("sim")
+    }
 
 
 def own_data() -> list[tuple[str, str]]:

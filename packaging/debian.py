@@ -18,6 +18,7 @@ from resources.licences import GATHERED
 from sim.version import __version__
 
 MAINTAINER = "Trophica <maintainer@trophica.invalid>"
+_XZ_LEVEL = 2  # higher levels take several times as long, and this one meets the limit
 _CONTROL = """\
 Package: trophica
 Version: {version}
@@ -112,14 +113,15 @@ def _deb(bundle: Path, dist: Path, quick: bool) -> Path:
     )
     (tree / "DEBIAN/control").write_text(control)
     deb = dist / f"trophica_{__version__}_{architecture}.deb"
-    level = "-z0" if quick else "-z6"
-    subprocess.run(["dpkg-deb", "--root-owner-group", "-Zxz", level, "--build", tree, deb], check=True)
+    compression = ["-Znone"] if quick else ["-Zxz", f"-z{_XZ_LEVEL}"]
+    subprocess.run(["dpkg-deb", "--root-owner-group", *compression, "--build", tree, deb], check=True)
     return deb
 
 
 def _portable(bundle: Path, dist: Path, quick: bool) -> Path:
-    archive = dist / f"trophica-{__version__}-linux-{platform.machine()}.tar.xz"
-    command = ["tar", "--owner=0", "--group=0", "--sort=name", "-I", f"xz -T0 -{0 if quick else 6}"]
+    archive = dist / f"trophica-{__version__}-linux-{platform.machine()}.tar{'' if quick else '.xz'}"
+    compression = [] if quick else ["-I", f"xz -T0 -{_XZ_LEVEL}"]
+    command = ["tar", "--owner=0", "--group=0", "--sort=name", *compression]
     subprocess.run([*command, "-cf", archive, "-C", bundle.parent, bundle.name], check=True)
     return archive
 

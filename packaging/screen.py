@@ -46,6 +46,7 @@ class Screen:
         return subprocess.run(command, env=os.environ | self.environment, capture_output=True).stdout
 
     def photograph(self, name: str) -> None:
+        time.sleep(1)
         self._ask("import", "-silent", "-window", "root", str(self._pictures / f"{name}.png"))
 
     def wait(self, what: str, look: Callable[[], T | None], patience: float = 120) -> T:
@@ -63,6 +64,12 @@ class Screen:
     def in_front(self, title: str) -> bool:
         name = self._ask("xdotool", "getactivewindow", "getwindowname").decode(errors="replace")
         return bool(re.search(title, name.strip()))
+
+    def shows(self, title: str) -> bool:
+        """A window is in front before it has been drawn, and until then the screen is black."""
+        middle = f"1x1+{WIDTH // 2}+{HEIGHT // 2}"
+        grab = ("import", "-silent", "-window", "root", "-crop", middle, "-depth", "8", "rgb:-")
+        return self.in_front(title) and any(self._ask(*grab))
 
     def expect(self, title: str, patience: float = 120) -> None:
         self.wait(f'a window called "{title}"', lambda: self.in_front(title), patience)
@@ -103,6 +110,8 @@ def virtual_screen(pictures: Path) -> Iterator[Screen]:
             sys.exit("Xvfb did not start; its display may be in use.")
         screen = Screen(f":{number}", pictures)
         environment = os.environ | screen.environment
-        stack.enter_context(ending(subprocess.Popen(["openbox"], env=environment, stderr=quiet, text=True)))
+        stack.enter_context(
+            ending(subprocess.Popen(["openbox"], env=environment, stdout=quiet, stderr=quiet, text=True))
+        )
         screen.wait("the window manager", screen.managed)
         yield screen

@@ -3,6 +3,7 @@
 TROPHICA_SELF_TEST names the plan, self_test.toml. The findings go into self-test.json in the working folder.
 """
 
+import ast
 import importlib
 import json
 import logging
@@ -73,7 +74,16 @@ class Trial:
         found = [m.name for p in packages for m in pkgutil.walk_packages(p.__path__, f"{p.__name__}.")]
         for name in found:
             importlib.import_module(name)
-        return f"{len(found)} modules load"
+        # sim ships as source, so the imports that it puts off until they are needed can be read and tried.
+        imports = {
+            ast.unparse(node)
+            for file in Path(sim.__file__).parent.rglob("*.py")
+            for node in ast.walk(ast.parse(file.read_bytes()))
+            if isinstance(node, ast.Import | ast.ImportFrom)
+        }
+        for statement in sorted(imports):
+            exec(statement, {})
+        return f"{len(found)} modules load, and {len(imports)} imports work"
 
     def files(self) -> str:
         for example in EXAMPLES:
@@ -138,6 +148,7 @@ class Trial:
             paint, size = printed(report.picture, report.tables, report.picked, report.figure.species)
             pictures.save(pictures.render(paint, size, finding, ".svg"), self._folder / f"{tab.name}.svg")
         if plan.get("cluster"):
+            os.environ["TROPHICA_RECOVERY"] += "-again"  # away from checkpoints, which would answer for it
             QSettings().setValue("computing/cluster", "local")
             try:
                 _require(self._finish(tab, plan) == finding, "A local cluster finds something else.")
@@ -155,7 +166,7 @@ def run(plan_file: Path, folder: Path) -> int:
         application()
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
-        os.environ["TROPHICA_RECOVERY"] = scratch
+        os.environ["TROPHICA_RECOVERY"] = os.path.join(scratch, "recovery")
         (window := Window()).show()
         trial = Trial(window, folder)
         steps = {

@@ -27,7 +27,7 @@ analysis = Analysis(
     ],
     datas=[*contents.own_data(), *collect_data_files("dask"), (str(made / "kernel-stamp"), ".")],
     excludes=contents.EXCLUDED,
-    module_collection_mode={"sim": "py"},  # Numba keeps a kernel only if it can see its source file
+    module_collection_mode=contents.collection_modes(),
 )
 files = contents.trimmed(analysis.binaries + analysis.datas)
 gathered = made / licences.GATHERED.name
