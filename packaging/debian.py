@@ -51,6 +51,15 @@ def _is_binary(path: Path) -> bool:
         return file.read(4) == b"\x7fELF"
 
 
+def _forget_builders_folders(binary: Path) -> None:
+    """A binary must not look for libraries in a folder of whoever compiled it."""
+    patchelf = Path(sysconfig.get_path("scripts")) / "patchelf"
+    searched = subprocess.check_output([patchelf, "--print-rpath", binary], text=True).strip().split(":")
+    if (own := [folder for folder in searched if not folder.startswith("/")]) != searched:
+        change = ["--set-rpath", ":".join(own)] if own else ["--remove-rpath"]
+        subprocess.run([str(patchelf), *change, str(binary)], check=True)
+
+
 def _tidy(bundle: Path) -> None:
     shutil.copyfile(bundle / "_internal" / GATHERED.name, bundle / GATHERED.name)
     for path in _files(bundle):
@@ -58,6 +67,8 @@ def _tidy(bundle: Path) -> None:
         # Wheels' own libraries have been patched in a way that strip can corrupt.
         if path.name.startswith(("libpython", "libllvmlite")) or path.parent.name == "lib-dynload":
             subprocess.run(["strip", "--strip-unneeded", str(path)], check=True)
+        if ".so" in path.suffixes:
+            _forget_builders_folders(path)
 
 
 def _depends(bundle: Path) -> list[str]:
