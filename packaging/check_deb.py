@@ -160,11 +160,8 @@ def main() -> None:
         with session.window("/mnt/trophica/trophica", PROJECT, title="^my meadow"):
             print("ok: the portable archive opens the project")
     judged = subprocess.run(["lintian", "--allow-root", "--fail-on=error", "--display-level=>=error", deb])
-    limits = {
-        "lintian finds no errors": judged.returncode == 0,
-        f"the second start showed the window in {seconds:.1f} s (at most {MOST_SECONDS:g})": seconds
-        <= MOST_SECONDS,
-    }
+    timing = f"the second start showed the window in {seconds:.1f} s (at most {MOST_SECONDS:g})"
+    limits = {"lintian finds no errors": judged.returncode == 0, timing: seconds <= MOST_SECONDS}
     for path in (deb, archive):
         size = path.stat().st_size / 1e6
         limits[f"{path.name} is {size:.1f} MB (at most {MOST_MEGABYTES})"] = size <= MOST_MEGABYTES
