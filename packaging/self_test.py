@@ -106,13 +106,13 @@ class Trial:
 
     def tabs(self) -> str:
         tabs = self._window.tabs
-        for index in reversed(range(tabs.count())):
+        for index in filter(tabs.isTabVisible, reversed(range(tabs.count()))):
             tabs.setCurrentIndex(index)
             self._until()
             self._window.grab()
         self._session.step()
         self._until(lambda: self._session.frame and self._session.frame.record.time == 1)
-        return f"{tabs.count()} tabs draw, and the live run steps"
+        return "the tabs draw, and the live run steps"
 
     def help(self) -> str:
         (reader := manual.Manual(self._window)).show()
@@ -126,10 +126,14 @@ class Trial:
 
     def _finish(self, tab: StudyTab, plan: Mapping[str, Any]) -> str:
         self._session.open(sim.read_model(plan.get("source", FIRST_EXAMPLE)))
+        if "model" in plan:
+            self._session.use_model(plan["model"])
         self._until()
         self._window.tabs.setCurrentWidget(tab)
         self._until()
-        tab.set_values(plan.get("values", {}))
+        values = plan.get("values", {}).items()
+        tab.set_values({name: tuple(value) if isinstance(value, list) else value for name, value in values})
+        _require(tab.button.isEnabled(), f"It cannot be started. {tab.status.text()}")
         tab.button.click()
         self._until(lambda: not tab.work.running)
         _require(tab.report.tables and tab.report.finding.text(), "It ended with no finding.")
@@ -138,7 +142,7 @@ class Trial:
     def study(self, tab: StudyTab, plan: Mapping[str, Any]) -> str:
         finding, report = self._finish(tab, plan), tab.report
         for bar in (report.table_bar, report.picture_bar):
-            for index in reversed(range(bar.count())):
+            for index in filter(bar.isTabVisible, reversed(range(bar.count()))):
                 bar.setCurrentIndex(index)
                 self._until()
                 tab.grab()
