@@ -148,9 +148,8 @@ class Trial:
                 tab.grab()
         self._window.grab().save(str(self._folder / f"{tab.name}.png"))
         write_tables(report.tables, self._folder / f"{tab.name}.xlsx")
-        if report.picture_bar.count():
-            paint, size = printed(report.picture, report.tables, report.picked, report.figure.species)
-            pictures.save(pictures.render(paint, size, finding, ".svg"), self._folder / f"{tab.name}.svg")
+        if made := printed(report.picture, report.tables, report.picked, report.figure.species):
+            pictures.save(pictures.render(*made, finding, ".svg"), self._folder / f"{tab.name}.svg")
         if plan.get("cluster"):
             os.environ["TROPHICA_RECOVERY"] += "-again"  # away from checkpoints, which would answer for it
             QSettings().setValue("computing/cluster", "local")

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtGui import QImageReader
 
-from gui.window import STUDIES
+from gui.tabs import STUDIES
 from sim.settings import specs
 
 ROOT = Path(__file__).parents[1]
