@@ -73,17 +73,18 @@ def _system(files: Iterable[Path]) -> list[Notice]:
 
 def gather(sources: Iterable[str]) -> list[Notice]:
     owners = {
-        os.path.normcase(os.path.abspath(str(file.locate()))): package
+        os.path.normcase(os.path.realpath(str(file.locate()))): package
         for package in metadata.distributions(path=[sysconfig.get_path("purelib")])
         for file in package.files or ()
     }
-    files = {Path(source) for source in sources if os.path.isabs(source)}
+    files = {Path(source).resolve() for source in sources if os.path.isabs(source)}
     packages = {owner for file in files if (owner := owners.get(os.path.normcase(file)))}
     covered = (ROOT, sysconfig.get_path("stdlib"), sysconfig.get_config_var("DESTSHARED") or ROOT)
     libraries = [
         file
         for file in files
-        if not any(file.is_relative_to(folder) for folder in covered)
+        if os.path.normcase(file) not in owners
+        and not any(file.is_relative_to(Path(folder).resolve()) for folder in covered)
         and not file.name.startswith("libpython")
     ]
     qt = Notice(f"Qt {metadata.version('PySide6-Essentials')}", _QT + _standard("LGPL-3.0", "GPL-3.0", "ICU"))
