@@ -1,16 +1,17 @@
 """The menu bar."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSettings
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox
 
+from gui.about import About
 from gui.action_card import OFFERED
+from gui.manual import Manual
 from sim.engines.actions import Remove, SpeciesAction
-from sim.version import __version__
 
 if TYPE_CHECKING:
     from gui.window import Window
@@ -83,9 +84,10 @@ def build(window: "Window") -> None:
     _view_menu(bar.addMenu("&View"), window)
 
     help_menu = bar.addMenu("&Help")
-    _add(help_menu, "&Mouse and keys", lambda: _tell(window, "Mouse and keys", _TIPS), "F1")
-    about = f"<h3>Trophica {__version__}</h3><p>A workbench for food webs.</p>"
-    _add(help_menu, "&About", lambda: _tell(window, "About Trophica", about))
+    manual = cache(lambda: Manual(window))
+    _add(help_menu, "&Manual", lambda: manual().present(), "F1")
+    _add(help_menu, "Mouse and &keys", lambda: _tell(window, "Mouse and keys", _TIPS), "Shift+F1")
+    _add(help_menu, "&About", lambda: About(window.session, window).open())
 
 
 def _species_menu(menu: QMenu, window: "Window") -> None:

@@ -11,11 +11,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from build import DIST, MOST_MEGABYTES
 from clean_root import HOME, Root, clean_root, options
 from screen import MAIN_WINDOW, TOOLS, Screen, ending, virtual_screen
 from smoke import COMMAND, PLAN, check_command, check_self_test, require
-
-from build import DIST, MOST_MEGABYTES
 
 MOST_SECONDS = 3.0
 MEADOW = "prey,predator\nGrass,Rabbit\nRabbit,Fox\n"

@@ -8,6 +8,7 @@ import pytest
 
 import main
 import sim
+from gui.markdown_page import anchor
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -47,6 +48,5 @@ def test_links_lead_to_a_page_and_a_heading(page):
         assert target.exists()
         if heading:
             assert heading in [
-                re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-")
-                for text in re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+                anchor(text) for text in re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
             ]

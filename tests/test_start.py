@@ -25,7 +25,8 @@ def test_without_the_right_to_install_it_prints_the_exact_command(start, monkeyp
 
 
 @pytest.mark.parametrize(
-    ("suffix", "extras"), [("", []), ("-dev", ["test", "check"]), ("-benchmark", ["benchmark"])]
+    ("suffix", "extras"),
+    [("", []), ("-dev", ["test", "check"]), ("-benchmark", ["benchmark"]), ("-build", ["build"])],
 )
 def test_every_dependency_is_pinned_and_the_lists_agree(suffix, extras):
     def pins(suffix):
