@@ -18,6 +18,11 @@ _TOOLS = {  # what each system must have, and where it comes from
     "win32": {"makensis": "NSIS"},
     "darwin": {"hdiutil": "macOS", "codesign": "Xcode's command line tools"},
 }
+# Running on X11 does without these, but the .deb must name their packages. The rows are as in start.py.
+WAYLAND = [
+    ("libwayland-client.so.0", "libwayland-client0", "libwayland-client", "wayland"),
+    ("libwayland-cursor.so.0", "libwayland-cursor0", "libwayland-cursor", "wayland"),
+]
 
 
 def _check_tools() -> None:
@@ -28,6 +33,13 @@ def _check_tools() -> None:
     for tool, origin in _TOOLS[sys.platform].items():
         if not shutil.which(tool):
             sys.exit(f"Building the installer needs {tool}, which comes with {origin}.")
+
+
+def prepare_system() -> None:
+    """PyInstaller bundles only those of Qt's libraries that are present."""
+    start.prepare_system()
+    if sys.platform == "linux" and (missing := [row for row in WAYLAND if not start.loads(row[0])]):
+        start.install_system_packages(missing)
 
 
 def _build(quick: bool) -> list[Path]:
@@ -56,7 +68,7 @@ def main() -> int:
     quick = parser.parse_args().quick
     _check_tools()
     if Path(sys.prefix).resolve() != ENVIRONMENT.resolve():
-        start.prepare_system()  # PyInstaller bundles only those of Qt's libraries that are present
+        prepare_system()
         start.install_pins("requirements-build.txt", ENVIRONMENT)
         return subprocess.call([str(ENVIRONMENT / start.INTERPRETER), __file__, *sys.argv[1:]])
     sizes = {path: path.stat().st_size / 1e6 for path in _build(quick)}

@@ -52,6 +52,8 @@ def _package(package: metadata.Distribution) -> Notice:
 
 def debian_owner(file: Path) -> str:
     """dpkg may know a file by its path from before /lib was merged into /usr/lib."""
+    if not file.exists():
+        sys.exit(f"The bundle needs {file.name}, which this machine lacks; install it.")
     real = os.path.realpath(file)
     for name in (real, real.removeprefix("/usr")):
         if found := subprocess.run(["dpkg-query", "-S", name], capture_output=True, text=True).stdout:

@@ -55,6 +55,16 @@ def test_a_library_stays_only_if_something_kept_needs_it(script, monkeypatch):
         contents.trimmed(entries[:-1])
 
 
+def test_building_asks_for_the_libraries_that_running_does_without(script, monkeypatch):
+    build, asked = script("build"), []
+    monkeypatch.setattr(build.sys, "platform", "linux")
+    monkeypatch.setattr(build.start, "prepare_system", lambda: None)
+    monkeypatch.setattr(build.start, "loads", lambda library: "cursor" not in library)
+    monkeypatch.setattr(build.start, "install_system_packages", asked.extend)
+    build.prepare_system()
+    assert [row[1] for row in asked] == ["libwayland-cursor0"]
+
+
 @pytest.mark.parametrize(("kind", "largest"), [("ico", 256), ("icns", 1024)])
 def test_the_icons_can_be_read(script, qapp, tmp_path, kind, largest):
     (path := tmp_path / f"icon.{kind}").write_bytes(getattr(script("icons"), kind)())
