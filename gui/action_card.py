@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QPoint, QRect, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QPushButton, QWidget
 
 from gui.canvas.view import Canvas
@@ -33,7 +33,6 @@ class ActionCard(QFrame):
         self.buttons: dict[type[SpeciesAction], QPushButton] = {}
         self.amounts: dict[type[SpeciesAction], QLineEdit] = {}
         self._rows: dict[type[SpeciesAction], list[QWidget]] = {}
-        self.setFrameShape(QFrame.Shape.StyledPanel)
         self.setAutoFillBackground(True)
         self.setCursor(Qt.CursorShape.ArrowCursor)
         self.title = label(bold=True)
@@ -65,6 +64,12 @@ class ActionCard(QFrame):
         canvas.moved.connect(self.dismiss)
         session.selection_changed.connect(self.dismiss)
         session.advanced.connect(self._advanced)
+
+    def paintEvent(self, _event: QPaintEvent) -> None:
+        """The style's own frame is lost against the dark canvas."""
+        with QPainter(self) as painter:
+            painter.setPen(QPen(self.palette().placeholderText(), 2))
+            painter.drawRect(self.rect())
 
     def targets(self, kind: type[SpeciesAction]) -> list[str]:
         """The selected species that this kind of action can apply to."""

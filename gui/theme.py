@@ -5,6 +5,7 @@ from functools import cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def choose(name: str) -> Theme:
     return DARK if name == "dark" or (name != "light" and system_is_dark) else LIGHT
 
 
-def widget_palette(theme: Theme) -> QPalette:
+def _widget_palette(theme: Theme) -> QPalette:
     role = QPalette.ColorRole
     palette = QPalette(QColor(theme.window), QColor(theme.window))
     for roles, colour in (
@@ -91,6 +92,14 @@ def widget_palette(theme: Theme) -> QPalette:
     for one in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, one, tint(theme.muted, 0.6))
     return palette
+
+
+def apply(theme: Theme) -> None:
+    QApplication.setPalette(palette := _widget_palette(theme))
+    if theme is DARK:  # Fusion outlines a box in a darker shade of the window, which here cannot be seen
+        palette.setColor(QPalette.ColorRole.Window, QColor(theme.muted))
+    for kind in ("QCheckBox", "QRadioButton"):
+        QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
 
 
 def main_button_style(theme: Theme) -> str:

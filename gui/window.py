@@ -3,7 +3,6 @@
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
-    QApplication,
     QDockWidget,
     QFrame,
     QMainWindow,
@@ -176,8 +175,7 @@ class Window(QMainWindow):
 
     def use_theme(self, name: str) -> None:
         QSettings().setValue("theme", name)
-        chosen = theme.choose(name)
-        QApplication.setPalette(theme.widget_palette(chosen))
+        theme.apply(chosen := theme.choose(name))
         self.session.set_theme(chosen)
 
     def _act_on(self, species: int) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPoint, QPointF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QHelpEvent, QMouseEvent, QPainter
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QHelpEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QGraphicsPathItem, QToolTip
 
 from gui.pictures import paint_scene
@@ -38,6 +38,7 @@ class Figure(pg.GraphicsLayoutWidget):
     clicked = Signal(object)  # what `hit` gave for the spot
     dragged = Signal(QPoint)  # by so many pixels
 
+    print_ratio = 1.0
     _pointer = QPoint()
 
     def __init__(self, theme: Theme, *, for_print: bool = False) -> None:
@@ -92,6 +93,11 @@ class Figure(pg.GraphicsLayoutWidget):
             self.theme.species(self.species.index(species), alpha) if known else faded(self.theme.ink, alpha)
         )
 
+    def pen(self, colour: Colour, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+        """Qt counts these widths in the device's own pixels, which on a sharp screen or PNG are smaller."""
+        ratio = self.print_ratio if self.for_print else self.devicePixelRatioF()
+        return pg.mkPen(colour, width=width * ratio, style=style)
+
     def line(
         self,
         plot: pg.PlotItem,
@@ -103,7 +109,7 @@ class Figure(pg.GraphicsLayoutWidget):
         width: float = 1.6,
         **more: Any,
     ) -> Any:
-        pen = pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+        pen = self.pen(colour, width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
         return plot.plot(
             np.asarray(x, float), np.asarray(y, float), pen=pen, antialias=True, connect="finite", **more
         )
@@ -142,7 +148,7 @@ class Figure(pg.GraphicsLayoutWidget):
 
     def rule(self, plot: pg.PlotItem, at: float, *, upright: bool = False) -> None:
         plot.addItem(
-            pg.InfiniteLine(at, 90 if upright else 0, pg.mkPen(self.theme.muted, style=Qt.PenStyle.DotLine))
+            pg.InfiniteLine(at, 90 if upright else 0, self.pen(self.theme.muted, style=Qt.PenStyle.DotLine))
         )
 
     def write(
@@ -222,6 +228,9 @@ def printed(
     figure.show()
 
     def paint(painter: QPainter) -> None:
+        if (ratio := painter.device().devicePixelRatioF()) != figure.print_ratio:
+            figure.print_ratio = ratio
+            figure.show_picture(picture, tables, picked)
         for _ in range(3):  # the axes take their room once they have been drawn, which moves all else
             figure.grab()
             figure.ci.layout.activate()

@@ -124,7 +124,7 @@ def _ellipse(figure: Figure, tables: Tables, picked: Picked) -> None:
     plot, theme = figure.panel(*scene.names, scene.title()), figure.theme  # type: ignore[call-arg]
     outline = scene.domains.ellipse(scene.names, scene.intensity, scene.probability)
     for border, angle in zip(scene.border, (90, 0), strict=True):
-        plot.addItem(pg.InfiniteLine(border, angle, pg.mkPen(theme.predator, width=1.6)))
+        plot.addItem(pg.InfiniteLine(border, angle, figure.pen(theme.predator, 1.6)))
     _dots(figure, plot, scene, *scene.states.T)
     figure.line(plot, outline[:, 0], outline[:, 1], theme.prey, width=2)
     figure.points(plot, scene.centre[:1], scene.centre[1:], theme.prey, 10, symbol="+")

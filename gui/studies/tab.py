@@ -289,13 +289,10 @@ class StudyTab(QWidget):
                 self._soon.start()
         self.changed()
 
-    def _progressed(self, share: float, left: str) -> None:
+    def _progressed(self, share: float, words: str) -> None:
         self.bar.setMaximum(1000 if share else 0)
         self.bar.setValue(round(1000 * share))
-        starting = "Starting. The first time, an engine takes a while to compile."
-        self.status.setText(
-            f"{share:.0%} done" + (f", about {left} left" if left else "") if share else starting
-        )
+        self.status.setText(words)
 
     def _look_ahead(self) -> None:
         if (model := self.model) is None or self.work.running:

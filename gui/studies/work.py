@@ -11,6 +11,8 @@ from sim.studies.job import Crew, Stop, crew
 from sim.studies.pace import duration
 from sim.studies.results import Results
 
+_LONGEST_COMPILING = 10  # seconds
+
 
 def built(results: Results) -> Results:
     """With every table made, which is too slow to leave to the window's thread."""
@@ -29,6 +31,16 @@ class _News:
     def progress(self, share: float) -> None:
         self.share, self.first = share, self.first or (time.monotonic(), share)
 
+    def words(self, now: float, seconds: float) -> str:
+        if not self.share:
+            if seconds < _LONGEST_COMPILING:
+                return "Starting. The first time, an engine takes a while to compile."
+            return f"The first part is still running, after {duration(seconds)}."
+        if self.first and self.share > self.first[1] and now > self.first[0] + 0.5:
+            left = (now - self.first[0]) * (1 - self.share) / (self.share - self.first[1])
+            return f"{self.share:.0%} done, about {duration(left)} left"
+        return f"{self.share:.0%} done"
+
     def take(self, offer: Callable[[], Results]) -> None:
         self.offer = offer
 
@@ -36,7 +48,7 @@ class _News:
 class Work(QObject):
     """Each start ends in just one `ended`, unless it is dropped."""
 
-    progressed = Signal(float, str)  # the share done, and the time left in words
+    progressed = Signal(float, str)  # the share done, and the same in words
     grown = Signal(object)  # the results so far
     ended = Signal(object, str)  # the results, if any, and whether it is finished, cancelled or failed
     failed = Signal(str)
@@ -108,10 +120,8 @@ class Work(QObject):
     def _look(self) -> None:
         if not (news := self._news):
             return
-        now, left = time.monotonic(), ""
-        if news.first and news.share > news.first[1] and now > news.first[0] + 0.5:
-            left = duration((now - news.first[0]) * (1 - news.share) / (news.share - news.first[1]))
-        self.progressed.emit(news.share, left)
+        now = time.monotonic()
+        self.progressed.emit(news.share, news.words(now, self.seconds))
         if (
             (offer := news.offer)
             and offer is not self._shown

@@ -9,6 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QImage
 
 import sim
+from gui import pictures
+from gui.studies.figure import Picture, printed
 from gui.window import Window
 from tests.gui.user import CTRL, User
 
@@ -92,3 +94,13 @@ def test_no_line_of_a_drawing_is_lost_to_another_items_clip(after_a_run, tmp_pat
                 (corners.min(axis=0) - 1 <= middle).all() and (middle <= corners.max(axis=0) + 1).all()
             )
     assert len(inside) > 10 and all(inside)
+
+
+def test_a_studys_curves_keep_their_width_in_a_sharp_png(qapp):
+    def draw(figure, _tables, _picked):
+        figure.line(figure.panel(), [0, 1], [1, 1], "#ff0000", width=2)
+
+    image = pictures.render(*printed(Picture("", draw, ""), {}, {}, ()), "", ".png")
+    column = [image.pixelColor(image.width() // 2, y) for y in range(image.height())]
+    ink = sum(colour.redF() - colour.greenF() for colour in column)
+    assert ink == pytest.approx(2 * image.devicePixelRatio(), abs=0.5) and image.devicePixelRatio() > 1

@@ -204,3 +204,13 @@ def test_awkward_names_stay_text_and_empty_results_are_put_in_words(user, awkwar
     assert "<b>x</b>" in tab.report.finding.text() and "no food left" in tab.report.finding.text()
     assert list(draw_every_picture(tab)) == [True, False]
     assert tab.apply.text() == "Watch with no help"
+
+
+def test_an_empty_tick_box_can_be_seen_in_the_dark_and_the_light_comes_back(user):
+    box = show(user, "robustness").form.fields["topological"]
+    for theme, least in (("dark", 90), ("light", 240)):
+        user.window.use_theme(theme)
+        user.wait()
+        image = box.grab().toImage()
+        assert max(image.pixelColor(x, image.height() // 2).lightness() for x in range(16)) > least
+        assert (box.palette().windowText().color().lightness() > 128) == (theme == "dark")
