@@ -38,6 +38,11 @@ def noisy_states(
             f"The return time is {rest.return_time:.3g}, so the simulated states have not spread fully; "
             f"raise until to {3 * rest.return_time:.2g} or more."
         )
+    if lacking := (states[:, rest.density > 0] == 0).any(axis=1).sum():
+        warnings.append(
+            f"In {lacking:,} of the {len(states):,} simulated states a species has been lost, so the noise "
+            "is too strong for the intervals to describe them."
+        )
     if problems := [problem for _, problem in runs if problem]:
         warnings.append(
             f"{len(problems)} of the {chains} runs for states stopped early. In the first, {problems[0]}"

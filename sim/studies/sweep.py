@@ -157,6 +157,9 @@ def _warnings(name: str, values: tuple[float, ...], ends: list[_End], joined: li
             f"After {name} = {where} the equilibrium could not be followed to the next one found, "
             "as when there are alternative states; a bifurcation may be missing there."
         )
+    densities = [end.point.density for end in ends if end.point]
+    if len(densities) == len(ends) and np.allclose(densities, densities[0], rtol=1e-6, atol=0):
+        found.append(f"The equilibrium is the same at every value of {name}; only its stability can change.")
     return found
 
 
@@ -211,12 +214,16 @@ def _walks(
     stop: Stop,
 ) -> list[tuple[list[Bifurcation], bool]]:
     """For each interval, its bifurcations and whether they account for the change across it."""
-    results = []
+    results: list[tuple[list[Bifurcation], bool]] = []
     scale = np.max(
         [model.start * 1e-3, *(point.density for point in points if point and not point.unstable)], axis=0
     )
     for k in chunk:
         left, right = points[k], points[k + 1]
+        before, after = (model.with_parameters({name: value}).start > 0 for value in values[k : k + 2])
+        if (before != after).any():  # one end lacks a species from the start, which is no bifurcation
+            results.append(([], True))
+            continue
         ends = [point.density for point in (left, right) if point]
         walk = Walk(model, name, tolerance, np.max([scale, *ends], axis=0), stop)
         reached = left and walk.follow(left, values[k + 1])

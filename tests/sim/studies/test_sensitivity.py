@@ -131,3 +131,11 @@ def test_biomasses_far_apart_keep_their_digits(shared):
 def test_without_a_stable_equilibrium_it_says_why(model, message):
     with pytest.raises(sim.InputError, match=f"needs a stable equilibrium.*{message}"):
         sim.sensitivity(model)
+
+
+@pytest.mark.parametrize(("intensity", "warned"), [(1e-4, False), (0.02, True)])
+def test_states_that_have_lost_a_species_are_counted(intensity, warned):
+    found = sim.sensitivity(sim.read_model("example:niche"), intensity=intensity, states=40, seed=1)
+    lacking = found.states.query("density == 0").state.nunique()
+    assert bool(lacking) == warned
+    assert [f"In {lacking} of the 40 " in text for text in found.warnings] == [True] * warned

@@ -76,6 +76,20 @@ def test_twins_enter_together_and_a_cycle_is_told_from_their_neutral_direction()
     assert sim.sweep(shore, "q", [0, 0.5]).bifurcations.kind.tolist() == ["hopf"]
 
 
+@pytest.mark.parametrize("species", ["s1", "s5"])
+def test_starting_without_a_species_is_no_bifurcation(species):
+    found = sim.sweep(sim.read_model("example:niche"), f"{species}.density", [0, 0.5, 1])
+    assert found.bifurcations.empty and not found.warnings
+    assert found.equilibria.query("species == @species").equilibrium.gt(0).tolist() == [False, True, True]
+
+
+def test_an_equilibrium_that_never_moves_is_said_not_to():
+    found = sim.sweep(CHAIN, "x.density", [10, 20])
+    assert found.warnings == (
+        "The equilibrium is the same at every value of x.density; only its stability can change.",
+    )
+
+
 def test_a_blow_up_is_named_and_leaves_no_nan():
     found = sim.sweep(CHAIN, "d", [0.038, 0.2])
     assert "At d = 0.2" in found.warnings[0] and "z grows without bound" in found.warnings[0]
