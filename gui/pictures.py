@@ -14,6 +14,10 @@ from sim.files.atomic import replacing
 _SCALE = 3  # pixels in a PNG for each on screen: about 300 to the inch
 
 
+def sharpness(suffix: str) -> int:
+    return 1 if suffix == ".svg" else _SCALE
+
+
 def paint_scene(view: QGraphicsView, painter: QPainter) -> None:
     """As `QGraphicsScene.render`, but each item sets its own clip: Qt's SVG writer never takes one back."""
     for item in view.scene().items(Qt.SortOrder.AscendingOrder):

@@ -11,7 +11,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QHelpEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QGraphicsPathItem, QToolTip
 
-from gui.pictures import paint_scene
+from gui.pictures import paint_scene, sharpness
 from gui.plot.axis import Axis
 from gui.text import tooltip
 from gui.theme import LIGHT, Theme
@@ -30,6 +30,7 @@ class Picture(NamedTuple):
     caption: str  # how to read it: under the picture, in the window and in print
     # The lists to choose from, by label, each with its default first. Pictures share a label's choice.
     choices: Callable[[Tables], Mapping[str, Sequence[str]]] = lambda _tables: {}
+    hint: str = ""  # what a click does: after the caption, in the window only
 
 
 class Figure(pg.GraphicsLayoutWidget):
@@ -38,7 +39,7 @@ class Figure(pg.GraphicsLayoutWidget):
     clicked = Signal(object)  # what `hit` gave for the spot
     dragged = Signal(QPoint)  # by so many pixels
 
-    print_ratio = 1.0
+    print_ratio = 1
     _pointer = QPoint()
 
     def __init__(self, theme: Theme, *, for_print: bool = False) -> None:
@@ -213,11 +214,11 @@ def faded(colour: Colour, alpha: float) -> QColor:
 
 
 def printed(
-    picture: Picture, tables: Tables, picked: Picked, species: Sequence[str]
+    picture: Picture, tables: Tables, picked: Picked, species: Sequence[str], suffix: str = ".svg"
 ) -> tuple[Callable[[QPainter], None], QSize] | None:
     """A painter of the picture in print colours, for one use, and its size; None if it is only words."""
     figure = Figure(LIGHT, for_print=True)
-    figure.species = species
+    figure.species, figure.print_ratio = species, sharpness(suffix)
     figure.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     figure.resize(figure.print_size)
     figure.show_picture(picture, tables, picked)
@@ -228,9 +229,6 @@ def printed(
     figure.show()
 
     def paint(painter: QPainter) -> None:
-        if (ratio := painter.device().devicePixelRatioF()) != figure.print_ratio:
-            figure.print_ratio = ratio
-            figure.show_picture(picture, tables, picked)
         for _ in range(3):  # the axes take their room once they have been drawn, which moves all else
             figure.grab()
             figure.ci.layout.activate()

@@ -117,7 +117,12 @@ def _structure(figure: Figure, tables: Tables, picked: Picked) -> None:
 
 
 PICTURES = (
-    Picture("Ranking", _ranking, "Click a bar to see who dies, and when."),
+    Picture(
+        "Ranking",
+        _ranking,
+        "The species lost after each knockout.",
+        hint="Click a bar to see who dies, and when.",
+    ),
     Picture(
         "Who dies when",
         _timeline,

@@ -134,8 +134,9 @@ TRAINED = (
     Picture(
         "Predictors",
         _against_actual,
-        "Webs that the predictors have not seen. Click a point to choose that web.",
+        "Webs that the predictors have not seen.",
         _best_first,
+        hint="Click a point to choose that web.",
     ),
     Picture("Importance", _importance, "How much the random forest needs each sum, on unseen webs."),
     Picture("Scaling", _scaling, "The predictors on webs of other sizes than they were trained on."),

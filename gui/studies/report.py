@@ -175,7 +175,7 @@ class Report(QWidget):
             frame.record.initial.species if frame else (),
         )
         self.figure.show_picture(self.picture, self.tables, self.picked)
-        self.caption.setText(self.picture.caption if self.figure.panels else "")
+        self.caption.setText(f"{self.picture.caption} {self.picture.hint}" if self.figure.panels else "")
         self._picture_export.setEnabled(bool(self.figure.panels))
 
     def draw_soon(self, *_: object) -> None:
@@ -236,7 +236,7 @@ class Report(QWidget):
         )
 
         def chosen(path: Path) -> None:
-            if not (made := printed(picture, tables, picked, self.figure.species)):
+            if not (made := printed(picture, tables, picked, self.figure.species, path.suffix.lower())):
                 return
             image = pictures.render(*made, words, path.suffix.lower())
             self._exporter.write(lambda: pictures.save(image, path), path)

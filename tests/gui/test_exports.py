@@ -98,9 +98,12 @@ def test_no_line_of_a_drawing_is_lost_to_another_items_clip(after_a_run, tmp_pat
 
 def test_a_studys_curves_keep_their_width_in_a_sharp_png(qapp):
     def draw(figure, _tables, _picked):
-        figure.line(figure.panel(), [0, 1], [1, 1], "#ff0000", width=2)
+        plot = figure.panel("Across", "Up")
+        figure.legend(plot, [(figure.line(plot, [0, 1], [1, 1], "#ff0000", width=2), "Curve")])
 
-    image = pictures.render(*printed(Picture("", draw, ""), {}, {}, ()), "", ".png")
+    image = pictures.render(*printed(Picture("", draw, ""), {}, {}, (), ".png"), "", ".png")
     column = [image.pixelColor(image.width() // 2, y) for y in range(image.height())]
     ink = sum(colour.redF() - colour.greenF() for colour in column)
     assert ink == pytest.approx(2 * image.devicePixelRatio(), abs=0.5) and image.devicePixelRatio() > 1
+    left = [image.pixelColor(x, y) for x in range(0, 120, 4) for y in range(image.height())]
+    assert all(colour.red() - colour.green() < 50 for colour in left), "the axis has its room, and no legend"
