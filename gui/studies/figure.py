@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPoint, QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QHelpEvent, QMouseEvent, QPainter, QPen
-from PySide6.QtWidgets import QGraphicsPathItem, QToolTip
+from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsScene, QToolTip
 
 from gui.pictures import paint_scene, sharpness
 from gui.plot.axis import Axis
@@ -50,6 +50,8 @@ class Figure(pg.GraphicsLayoutWidget):
         self.text_font.setPixelSize(12 if for_print else 11)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumHeight(170)
+        # Qt's index can keep a pointer to a deleted item whose bounds changed without notice.
+        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self.scene().sigMouseClicked.connect(self._clicked)
         self._reset()
 
